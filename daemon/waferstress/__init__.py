@@ -1,0 +1,1 @@
+"""Film stress from two scans of a wafer."""

@@ -1,0 +1,101 @@
+"""What an analysis finds. All values are SI; NaN in an array, or None, is "the scans can't tell"."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from waferstress.inputs import Caution, Model
+from waferstress.scan import Floats
+
+Layout = Literal["profiles", "diameters", "grid", "scattered"]
+"""`profiles` is one or two lines, which give no tensor map; `diameters` is three or more."""
+
+
+@dataclass(frozen=True)
+class Summary:
+    """A field averaged by area. `min`, `max`, `std` and `uncertainty` are of (xx + yy) / 2, as is `mean`."""
+
+    mean: float | None = None
+    xx: float | None = None
+    yy: float | None = None
+    xy: float | None = None
+    min: float | None = None
+    max: float | None = None
+    std: float | None = None
+    uncertainty: float | None = None
+    """One standard deviation of `mean`, from the noise in the scans."""
+
+
+@dataclass(frozen=True)
+class Line:
+    """One parabola over a whole line, as a classic tool reports it."""
+
+    angle_deg: float
+    value: float
+    uncertainty: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """Curvature change (1/m) or stress (Pa) at each of n points. Uncertainties are one standard deviation."""
+
+    tensor: Floats
+    """(n, 2, 2) in wafer axes."""
+    tensor_uncertainty: Floats
+    """(n, 2, 2), of each component."""
+    mean: Floats
+    """(n,): (xx + yy) / 2, or for `profiles` the value along the point's own line."""
+    mean_uncertainty: Floats
+    summary: Summary
+    lines: tuple[Line, ...]
+    """By rising angle; empty for a map."""
+
+
+@dataclass(frozen=True)
+class Shape:
+    """One scan's overall form."""
+
+    radius: float | None
+    """Of curvature; positive for a bowl, and None for a plane."""
+    bow: float | None
+    warp: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """The two scans on their common points, without spikes or the excluded edge, dense scans averaged down."""
+
+    layout: Layout
+    x: Floats
+    y: Floats
+    angle_deg: Floats | None
+    """The direction of each point's line; None for a map."""
+    z_pre: Floats
+    """With each line levelled where that was asked for. May still hold an overall tilt."""
+    z_post: Floats
+    noise: Floats
+    """One standard deviation of z_post - z_pre at each point, as estimated from the scans."""
+    area: Floats
+    """Each point's share of the scanned area; sums to 1."""
+    scanned_radius: float
+
+
+@dataclass(frozen=True, eq=False)
+class Curvature:
+    comparison: Comparison
+    change: Field
+    pre: Shape
+    post: Shape
+    fit_radius: float
+    """The smallest neighbourhood that was used."""
+    warnings: tuple[Caution, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Stress:
+    field: Field | None
+    """At the comparison's points. None without both thicknesses and the substrate."""
+    model: Model
+    """The one that was used: `stoney` where `plate` was asked for and can't apply."""
+    thickness_uncertainty: float | None
+    """The part of the mean's uncertainty that the thickness tolerances add; None without a tolerance."""
+    warnings: tuple[Caution, ...]

@@ -1,0 +1,1 @@
+"""Result files, and the pages and tables made from them."""
