@@ -1,0 +1,1 @@
+"""From a change of curvature to the film's stress, and how far that can be trusted."""

@@ -1,0 +1,21 @@
+"""The paper's model: each component of the stress is one factor times that of the curvature change."""
+
+from dataclasses import asdict
+
+from waferstress.analysis.values import Field, Line, Summary
+
+
+def stoney(change: Field, factor: float) -> Field:
+    """`factor` is M h² / (6 t)."""
+
+    def scaled(value: float | None) -> float | None:
+        return None if value is None else factor * value
+
+    return Field(
+        tensor=factor * change.tensor,
+        tensor_uncertainty=factor * change.tensor_uncertainty,
+        mean=factor * change.mean,
+        mean_uncertainty=factor * change.mean_uncertainty,
+        summary=Summary(**{name: scaled(value) for name, value in asdict(change.summary).items()}),
+        lines=tuple(Line(line.angle_deg, factor * line.value, scaled(line.uncertainty)) for line in change.lines),
+    )
