@@ -1,0 +1,148 @@
+"""What a person can tell the readers about files that don't explain themselves."""
+
+import codecs
+from typing import Any, Literal, get_args
+
+from pydantic import BaseModel, ConfigDict, field_validator, model_validator
+
+from waferstress.formats.patterns import compile_pattern
+from waferstress.units import length_unit, parse_length
+
+Role = Literal["x", "y", "z", "angle", "position"]
+HeaderKey = Literal[
+    "wafer_id",
+    "lot",
+    "step",
+    "phase",
+    "measured_at",
+    "recipe",
+    "algorithm",
+    "substrate",
+    "substrate_thickness",
+    "film_thickness",
+    "wafer_diameter",
+    "angle",
+    "points",
+]
+_LAYOUTS = ("x y z", "angle position z", "position z", "z", "position", "x", "y")
+
+
+class ReadOptions(BaseModel):
+    """The `[sources.format]` table of the settings, and the format flags of `process` and `inspect`."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    columns: dict[Role, int | str] | None = None
+    """Each role's column, by heading or by number from 1. A list such as ["skip", "position", "z"] is accepted too."""
+    xy_unit: str | None = None
+    """For files that state none, as is `z_unit`."""
+    z_unit: str | None = None
+    pixel_size: str | None = None
+    """The spacing of heights that come without positions."""
+    origin: Literal["centre", "edge"] | None = None
+    """Where the file's positions count from. With "edge", the middle of the scan is the wafer's centre."""
+    flip_y: bool = False
+    flip_z: bool = False
+    header_keys: dict[HeaderKey, str] = {}
+    """The file's own name for a key, in place of the usual names. "" leaves the key unread."""
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    name_pattern: str | None = None
+    pre_words: tuple[str, ...] = ()
+    post_words: tuple[str, ...] = ()
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+    sheet: str | None = None
+
+    @field_validator("columns", mode="before")
+    @classmethod
+    def _columns_in_any_form(cls, given: Any) -> Any:
+        if isinstance(given, str):
+            given = given.split(",")
+        if not isinstance(given, list | tuple):
+            return given
+        columns: dict[str, int | str] = {}
+        for number, entry in enumerate(given, start=1):
+            role, named, column = (part.strip() for part in str(entry).partition("="))
+            role = role.lower()
+            if role in ("skip", "_", "-", ""):
+                continue
+            if role not in get_args(Role) or role in columns:
+                raise ValueError(f"'{entry}' does not fit; use each of x, y, z, angle and position once, or skip")
+            columns[role] = column if named else number
+        return columns
+
+    @field_validator("columns")
+    @classmethod
+    def _columns_make_a_layout(cls, given: dict[Role, int | str] | None) -> dict[Role, int | str] | None:
+        if given is None:
+            return None
+        if set(given) not in [set(layout.split()) for layout in _LAYOUTS]:
+            raise ValueError("the columns must be x,y,z or angle,position,z or position,z, or one of x, y, z, position")
+        columns = {role: int(at) if str(at).strip().isdecimal() else at for role, at in given.items()}
+        if any(at < 1 if isinstance(at, int) else not at.strip() for at in columns.values()):
+            raise ValueError("a column is named by its heading, or by its number counted from 1")
+        if len(set(columns.values())) < len(columns):
+            raise ValueError("one column can't serve two roles")
+        return columns
+
+    @field_validator("xy_unit", "z_unit")
+    @classmethod
+    def _known_unit(cls, unit: str | None) -> str | None:
+        if unit is not None and length_unit(unit) is None:
+            raise ValueError(f"'{unit}' is no unit of length; use m, cm, mm, um, nm, A, kA, mil or in")
+        return unit
+
+    @field_validator("pixel_size")
+    @classmethod
+    def _positive_length(cls, size: str | None) -> str | None:
+        if size is not None and parse_length(size) <= 0:
+            raise ValueError(f"'{size}' must be more than zero")
+        return size
+
+    @field_validator("origin", "date_order", mode="before")
+    @classmethod
+    def _any_spelling(cls, word: Any) -> Any:
+        return word.strip().lower().replace("center", "centre") if isinstance(word, str) else word
+
+    @field_validator("name_pattern")
+    @classmethod
+    def _pattern_compiles(cls, pattern: str | None) -> str | None:
+        if pattern is not None:
+            compile_pattern(pattern, ())
+        return pattern
+
+    @field_validator("pre_words", "post_words", mode="before")
+    @classmethod
+    def _words_in_any_form(cls, words: Any) -> Any:
+        return words.split(",") if isinstance(words, str) else words
+
+    @field_validator("pre_words", "post_words")
+    @classmethod
+    def _words_trimmed(cls, words: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(word.strip().casefold() for word in words if word.strip())
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, encoding: str | None) -> str | None:
+        if encoding is not None:
+            try:
+                "a".encode(codecs.lookup(encoding).name)
+            except (LookupError, ValueError):
+                raise ValueError(f"'{encoding}' is no text encoding; use a name such as cp1252 or gbk") from None
+        return encoding
+
+    @model_validator(mode="after")
+    def _phases_apart(self) -> "ReadOptions":
+        if both := set(self.pre_words) & set(self.post_words):
+            raise ValueError(f"'{min(both)}' is in both pre_words and post_words")
+        return self
+
+
+def cure(option: str, example: str) -> str:
+    """Words for an error message, which may be read at the command line or in the service's log."""
+    flag = example if example.replace(",", "").replace(".", "").isalnum() else f"'{example}'"
+    return f'--{option.replace("_", "-")} {flag} (or {option} = "{example}" in [sources.format])'
+
+
+def key_cure(key: str, example: str) -> str:
+    return f"--header-key '{key}={example}' (or header_keys.{key} = \"{example}\" in [sources.format])"
