@@ -1,0 +1,1 @@
+"""Scans that a tool exports as files into a folder."""

@@ -1,0 +1,1 @@
+"""Scans collected over a link: a transport moves bytes, a profile names the words, a conversation uses both."""
