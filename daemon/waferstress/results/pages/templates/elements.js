@@ -1,0 +1,34 @@
+// Text enters the page only through these, as text nodes and attribute values: never as markup.
+
+function filled(node, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (typeof value === "function") node.addEventListener(name, value);
+    else node.setAttribute(name, value);
+  }
+  node.append(...children);
+  return node;
+}
+
+const element = (tag, attributes, ...children) => filled(document.createElement(tag), attributes, children);
+const shape = (tag, attributes, ...children) =>
+  filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+const find = (selector) => document.querySelector(selector);
+
+// Keeps both ends: IDs and file names tend to differ at the last.
+function shortened(text, most) {
+  const letters = [...text];
+  return letters.length <= most ? text : `${letters.slice(0, most / 2).join("")}…${letters.slice(-most / 2).join("")}`;
+}
+
+const label = (text, most = 24) => element("bdi", text.length > most ? { title: text } : {}, shortened(text, most));
+const counted = (number) => number.toLocaleString("en");
+const plural = (number, noun) => (number === 1 ? noun : `${noun}s`);
+
+// In the reader's time zone, so that scans stamped in different zones still read in order.
+function localTime(milliseconds) {
+  if (Number.isNaN(milliseconds)) return "";
+  const time = new Date(milliseconds);
+  const two = (number) => String(number).padStart(2, "0");
+  const day = `${time.getFullYear()}-${two(time.getMonth() + 1)}-${two(time.getDate())}`;
+  return `${day} ${two(time.getHours())}:${two(time.getMinutes())}`;
+}

@@ -1,0 +1,73 @@
+// Tables that sort, and that hold one page of their rows at a time.
+
+const naturally = new Intl.Collator("en", { numeric: true }).compare;
+
+// Returns a function that takes the items, and has `draw` show them a page at a time.
+function pager(section, size, draw) {
+  const bar = section.querySelector(".pager");
+  let items = [];
+  let first = 0;
+  const place = element("span", {});
+  const back = element("button", { click: () => turnTo(first - size) }, "Previous");
+  const on = element("button", { click: () => turnTo(first + size) }, "Next");
+  bar.append(place, back, on);
+
+  function turnTo(start) {
+    first = start;
+    const last = Math.min(first + size, items.length);
+    place.textContent = `${counted(first + 1)}–${counted(last)} of ${counted(items.length)}`;
+    back.disabled = first === 0;
+    on.disabled = last === items.length;
+    bar.hidden = items.length <= size;
+    draw(items.slice(first, last));
+  }
+
+  return (newItems) => {
+    items = newItems;
+    turnTo(0);
+  };
+}
+
+// Rows without a value come last either way. Ranking the distinct values first spares most of the slow comparisons.
+function sortedBy(rows, key, direction) {
+  const keys = rows.map(key);
+  const known = [...new Set(keys)].filter((value) => value !== null && value !== "" && !Number.isNaN(value));
+  known.sort(typeof known[0] === "string" ? naturally : (a, b) => a - b);
+  const rankOf = new Map(known.map((value, rank) => [value, rank * direction]));
+  const ranks = keys.map((value) => rankOf.get(value) ?? known.length);
+  return [...rows.keys()].sort((a, b) => ranks[a] - ranks[b]).map((position) => rows[position]);
+}
+
+// A column has a `title`, a `cell` to show, and perhaps a `style`, a `key` to sort by and a `first` direction.
+// Returns a function that shows the rows that pass a test.
+function table(section, rows, columns, size, sortedAtFirst) {
+  const body = element("tbody", {});
+  const cells = (row) => columns.map((column) => element("td", { class: column.style ?? "" }, ...[column.cell(row)].flat()));
+  const show = pager(section, size, (page) => body.replaceChildren(...page.map((row) => element("tr", {}, ...cells(row)))));
+  const heads = columns.map((column, position) => {
+    const title = column.key ? element("button", { click: () => sort(position) }, column.title) : column.title;
+    return element("th", { class: column.style ?? "", scope: "col" }, title);
+  });
+  let ordered = rows;
+  let passes = () => true;
+  let order = { position: sortedAtFirst, direction: -1 };
+
+  function mark() {
+    for (const head of heads) head.removeAttribute("aria-sort");
+    heads[order.position].setAttribute("aria-sort", order.direction > 0 ? "ascending" : "descending");
+  }
+
+  function sort(position) {
+    order = { position, direction: position === order.position ? -order.direction : (columns[position].first ?? 1) };
+    ordered = sortedBy(rows, columns[position].key, order.direction);
+    mark();
+    show(ordered.filter(passes));
+  }
+
+  section.querySelector("table").append(element("thead", {}, element("tr", {}, ...heads)), body);
+  mark();
+  return (test) => {
+    passes = test;
+    show(ordered.filter(passes));
+  };
+}
