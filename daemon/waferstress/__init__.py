@@ -1,1 +1,35 @@
-"""Film stress from two scans of a wafer."""
+"""Film stress from two scans of a wafer. The names in `__all__` are public; every submodule is private."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from waferstress.errors import InputError
+from waferstress.scan import Scan
+from waferstress.substrates import Substrate
+from waferstress.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from waferstress.analysis.pointwise import curvature_change
+    from waferstress.library import analyse, read_scan
+    from waferstress.results.result import Result
+
+__all__ = ["InputError", "Result", "Scan", "Substrate", "__version__", "analyse", "curvature_change", "read_scan"]
+
+# Loaded on first use, so that the query commands start without NumPy and SciPy.
+_HOMES = {
+    "Result": "results.result",
+    "analyse": "library",
+    "read_scan": "library",
+    "curvature_change": "analysis.pointwise",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        globals()[name] = value = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+        return value
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -15,3 +15,22 @@ class SettingsError(WaferStressError):
 
 class StoreError(WaferStressError):
     """The archive or the ledger can't be used just now. Commands exit with 1."""
+
+
+class NewerFormatError(SettingsError):
+    """Stored data was written by a later release. It is left untouched."""
+
+    def __init__(self, what: object, found: int, known: int) -> None:
+        super().__init__(
+            f"{what} has format version {found}, from a newer waferstress; this one reads up to version {known}. "
+            "Install the newer release again"
+        )
+
+
+def explain(error: BaseException) -> str:
+    """One line for a person."""
+    if isinstance(error, WaferStressError):
+        return str(error)
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return f"{type(error).__name__}: {error}"

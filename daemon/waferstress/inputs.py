@@ -1,6 +1,7 @@
 """Everything that an analysis needs beside the two scans. Lengths are in metres."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Literal
 
 from waferstress.substrates import Substrate
@@ -34,3 +35,15 @@ class Caution:
 
     code: str
     message: str
+
+
+@dataclass(frozen=True)
+class Revision:
+    """A result's place in the history of its post scan."""
+
+    result_id: str
+    created_at: datetime
+    number: int = 1
+    supersedes: str | None = None
+    changes: tuple[str, ...] = ()
+    """How it differs from the one it supersedes, in words."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -61,3 +62,8 @@ class Scan:
     """More than one where a scan was saved as one file per angle."""
     notes: Mapping[str, str] = field(default_factory=dict)
     """How the file was read (format, encoding, columns, units), in words for a person."""
+
+
+def label_key(label: str) -> str:
+    """Wafer IDs, lots and steps match regardless of case and surrounding spaces."""
+    return unicodedata.normalize("NFC", label.strip().casefold())

@@ -1,0 +1,4 @@
+from waferstress.cli import main
+
+if __name__ == "__main__":
+    main()

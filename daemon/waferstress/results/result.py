@@ -1,0 +1,76 @@
+"""A result, and the two files that hold its numbers."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal
+
+from waferstress.errors import NewerFormatError
+from waferstress.scan import Floats
+
+FORMAT_VERSION = 1
+RESULT_FILE = "result.json"
+POINTS_FILE = "points.csv"
+REPORT_FILE = "report.html"
+
+Status = Literal["ok", "out_of_spec", "incomplete"]
+Document = dict[str, Any]
+"""The content of result.json."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result:
+    """Each key of result.json is an attribute, and `points` holds the columns of points.csv as arrays."""
+
+    format_version: int = FORMAT_VERSION
+    result_id: str
+    wafer_id: str | None
+    lot: str | None
+    step: str | None
+    recipe: str
+    status: Status
+    algorithm: str
+    model: str
+    layout: str
+    stress_mpa: dict[str, float | None]
+    curvature_change_per_m: dict[str, float | None]
+    lines: list[dict[str, float | None]]
+    warnings: list[dict[str, str]]
+    scans: dict[str, dict[str, Any]]
+    inputs: dict[str, Any]
+    revision: int
+    supersedes: str | None
+    changes: list[str]
+    created_at: str
+    points: Mapping[str, Floats] = field(repr=False)
+
+    def to_dict(self) -> Document:
+        """The content of result.json."""
+        return {key.name: getattr(self, key.name) for key in fields(self) if key.name != "points"}
+
+
+def result_files(result: Result) -> dict[str, bytes]:
+    """In the order of writing: whoever finds result.json finds points.csv too."""
+    return {POINTS_FILE: _points_csv(result.points), RESULT_FILE: to_json(result.to_dict()).encode() + b"\n"}
+
+
+def to_json(value: object) -> str:
+    return json.dumps(value, indent=2, allow_nan=False)
+
+
+def load_document(data: bytes, where: object) -> Document:
+    """Raises ValueError if the bytes are no result.json."""
+    document = json.loads(data)
+    if not isinstance(document, dict) or not isinstance(version := document.get("format_version"), int):
+        raise ValueError(f"{where} is not a result")
+    if version > FORMAT_VERSION:
+        raise NewerFormatError(where, version, FORMAT_VERSION)
+    return document
+
+
+def _points_csv(points: Mapping[str, Floats]) -> bytes:
+    row = ",".join(["%.9g"] * len(points)) + "\n"
+    # Adding zero turns -0 into 0.
+    columns = ((column + 0.0).tolist() for column in points.values())
+    body = "".join(row % values for values in zip(*columns, strict=True))
+    return (",".join(points) + "\n" + body.replace("nan", "")).encode()

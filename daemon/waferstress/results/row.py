@@ -1,0 +1,74 @@
+"""A result in one line, as tables and the index page show it."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from waferstress.results.result import Document
+
+
+class Row(NamedTuple):
+    wafer_id: str
+    lot: str | None
+    step: str | None
+    recipe: str
+    measured_at: str
+    """Of the post scan, in ISO 8601 with its time zone."""
+    status: str
+    stress_mpa: float | None
+    stress_uncertainty_mpa: float | None
+    stress_xx_mpa: float | None
+    stress_yy_mpa: float | None
+    stress_xy_mpa: float | None
+    stress_min_mpa: float | None
+    stress_max_mpa: float | None
+    stress_std_mpa: float | None
+    lower_limit_mpa: float | None
+    upper_limit_mpa: float | None
+    curvature_change_per_m: float | None
+    film_thickness_nm: float | None
+    substrate: str | None
+    substrate_thickness_um: float | None
+    algorithm: str
+    model: str
+    warnings: str
+    """Their codes, with a space between."""
+    revision: int
+    result_id: str
+    folder: str
+    """Below the results folder, with forward slashes."""
+
+
+@dataclass(frozen=True)
+class Pending:
+    """Something that has no result, and why: a waiting scan, a rejected file, or a pair that was set aside."""
+
+    id: str
+    """What `pair` and `dismiss` take."""
+    wafer_id: str | None
+    lot: str | None
+    phase: str | None
+    name: str
+    source: str
+    time: str
+    reason: str
+    needs_person: bool
+    """False for a pre scan whose wafer is simply not back yet."""
+
+
+def row_of(document: Document, folder: str) -> Row:
+    stress, inputs = document["stress_mpa"], document["inputs"]
+    lower, upper = inputs["stress_limits_mpa"] or (None, None)
+    return Row(
+        **{key: document[key] for key in ("wafer_id", "lot", "step", "recipe", "status", "algorithm", "model")},
+        **{f"stress_{key}_mpa": stress[key] for key in ("uncertainty", "xx", "yy", "xy", "min", "max", "std")},
+        **{key: inputs[key] for key in ("film_thickness_nm", "substrate", "substrate_thickness_um")},
+        measured_at=document["scans"]["post"]["measured_at"],
+        stress_mpa=stress["mean"],
+        lower_limit_mpa=lower,
+        upper_limit_mpa=upper,
+        curvature_change_per_m=document["curvature_change_per_m"]["mean"],
+        warnings=" ".join(warning["code"] for warning in document["warnings"]),
+        revision=document["revision"],
+        result_id=document["result_id"],
+        folder=folder,
+    )

@@ -1,0 +1,1 @@
+"""Two scans and their setup in, a result out. Nothing here touches the disk."""
