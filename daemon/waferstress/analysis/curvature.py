@@ -1,0 +1,83 @@
+"""From two scans of a wafer to the change of its curvature."""
+
+import numpy as np
+
+from waferstress.analysis.cache import LAYOUTS
+from waferstress.analysis.coverage import area_shares
+from waferstress.analysis.fields import along_profiles, tensor_map
+from waferstress.analysis.levelling import levelling
+from waferstress.analysis.noise import noise_of_change
+from waferstress.analysis.overlap import overlap
+from waferstress.analysis.shape import shape
+from waferstress.analysis.sites import Sites
+from waferstress.analysis.survey import Survey
+from waferstress.analysis.uncertainty import Noise
+from waferstress.analysis.values import Comparison, Curvature, Shape
+from waferstress.errors import InputError
+from waferstress.inputs import Caution, Inputs
+from waferstress.scan import Floats, Scan
+
+_remembered_levelling = LAYOUTS.remembered(levelling)
+
+
+def measure(pre: Scan, post: Scan, inputs: Inputs) -> Curvature:
+    """Raises InputError, with the cause and the cure, where nothing can be computed."""
+    _check(inputs)
+    common = overlap(pre, post, inputs)
+    survey, lines = common.survey, common.survey.lines
+    layout = survey.layout()
+    size = noise_of_change(survey, common.mixing)
+    level = None
+    if lines is not None and layout == "diameters" and inputs.level_lines:
+        level = _remembered_levelling(survey.sites, lines)
+        survey = Survey(survey.sites, lines, level(survey.z))
+    elif layout == "profiles" and inputs.level_lines:
+        survey = _meeting_at_the_hub(survey)
+    area = area_shares(survey.sites, lines).copy()
+    field = along_profiles if layout == "profiles" else tensor_map
+    change, radii = field(survey, area, Noise(size, common.mixing, level), inputs)
+    x, y = survey.sites.at.copy()
+    z_pre, z_post = survey.z.T.copy()
+    angle_deg = None if lines is None else lines.angle_deg[lines.of_site]
+    noise = size * np.sqrt(common.mixing.power(2).sum(axis=1))
+    return Curvature(
+        comparison=Comparison(layout, x, y, angle_deg, z_pre, z_post, noise, area, common.scanned_radius),
+        change=change,
+        pre=_shape(survey, z_pre, area, by_line=layout == "profiles"),
+        post=_shape(survey, z_post, area, by_line=layout == "profiles"),
+        fit_radius=float(radii.min()),
+        warnings=(*common.warnings, *_radius_warning(inputs.radius, radii)),
+    )
+
+
+def _check(inputs: Inputs) -> None:
+    for name, length in (("radius", inputs.radius), ("wafer diameter", inputs.wafer_diameter)):
+        if length is not None and not 0 < length < np.inf:
+            raise InputError(f"The {name} is {length * 1e3:g} mm. Give a length above zero, or leave it out.")
+    if not inputs.edge_exclusion >= 0:
+        raise InputError(f"The edge exclusion is {inputs.edge_exclusion * 1e3:g} mm. Give a length of zero or more.")
+
+
+def _meeting_at_the_hub(survey: Survey) -> Survey:
+    """Two lines' tilts are just a plane, so only their offsets are levelled. No curvature depends on it."""
+    z, parts = survey.z.copy(), survey.parts()
+    at_hub = [survey.z[own][np.abs(sites.at[0]).argmin()] for own, sites in parts]
+    for (own, _), height in zip(parts, at_hub, strict=True):
+        z[own] -= height - np.mean(at_hub, axis=0)
+    return Survey(survey.sites, survey.lines, z)
+
+
+def _shape(survey: Survey, z: Floats, area: Floats, *, by_line: bool) -> Shape:
+    parts = survey.parts() if by_line else [(np.arange(len(survey)), survey.sites)]
+    return shape([(Sites(sites.at, area[own], sites.spread), z[own]) for own, sites in parts])
+
+
+def _radius_warning(asked: float | None, radii: Floats) -> list[Caution]:
+    if asked is None or not (grown := radii > asked * 1.001).any():
+        return []
+    message = (
+        f"A radius of {asked * 1e3:.3g} mm holds too few points for a sound fit at {max(grown.mean(), 0.01):.0%} of "
+        f"the wafer's points, where it grew to as much as {radii.max() * 1e3:.3g} mm. The map is smoother there. "
+        "Ask for a larger radius, or measure more points."
+    )
+    return [Caution("radius_grown", message)]

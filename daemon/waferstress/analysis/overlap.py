@@ -1,0 +1,137 @@
+"""Puts the two scans on common points, where they overlap."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import coo_array, diags_array, hstack
+
+from waferstress.analysis.cache import LAYOUTS
+from waferstress.analysis.coverage import covered
+from waferstress.analysis.lines import FEWEST_ON_A_LINE
+from waferstress.analysis.nearby import interpolation
+from waferstress.analysis.noise import roughness
+from waferstress.analysis.readings import distinct_points, usable_readings
+from waferstress.analysis.sites import Flags, Sites, Sparse
+from waferstress.analysis.spikes import averaged_without_spikes
+from waferstress.analysis.survey import Survey
+from waferstress.errors import InputError
+from waferstress.inputs import Caution, Inputs
+from waferstress.scan import Scan
+
+_ENOUGH_IN_COMMON = 0.8
+"""With this share of the pre scan's points also in the post scan, the rest are dropped and nothing is interpolated."""
+_LITTLE_OVERLAP = 0.75
+
+
+@dataclass(frozen=True, eq=False)
+class Overlap:
+    survey: Survey
+    """With two heights at each site."""
+    mixing: Sparse
+    """(sites, sources): the noise in post - pre is this times independent noises, all of one size."""
+    scanned_radius: float
+    warnings: tuple[Caution, ...]
+
+
+def overlap(pre_scan: Scan, post_scan: Scan, inputs: Inputs) -> Overlap:
+    pre, post, both = distinct_points(*usable_readings(pre_scan, post_scan, inputs))
+    radii = [float(np.hypot(*survey.sites.at).max()) for survey in (pre, post)]
+    if len(both) >= _ENOUGH_IN_COMMON * len(pre):
+        survey, spikes = _rows(both, inputs)
+        mixing = diags_array(survey.sites.weight**-0.5).tocsr()
+        share, lost = len(both) / len(pre), _lines_lost(pre, post, survey)
+    else:
+        (pre, pre_spikes), (post, post_spikes) = _rows(pre, inputs), _rows(post, inputs)
+        survey, mixing, share = _interpolated(pre, post)
+        spikes, lost = pre_spikes + post_spikes, _lines_lost(pre, post, survey)
+    usable = survey.on_usable_lines()
+    if usable.sum() < 3:
+        raise InputError(
+            "The two scans do not overlap, or at too few points. Check that they are of the same part of the wafer, "
+            "with positions in the right unit and counted from the wafer's centre."
+        )
+    if not usable.all():
+        survey, mixing = survey[usable], mixing.tocsr()[np.flatnonzero(usable)]
+    spread = 0 if survey.sites.spread is None else survey.sites.spread[0] + survey.sites.spread[2]
+    radius = min(*radii, float((np.hypot(*survey.sites.at) + np.sqrt(3 * spread)).max()))
+    return Overlap(survey, mixing, radius, (*_spike_warning(spikes), *_overlap_warning(share, lost)))
+
+
+def _rows(survey: Survey, inputs: Inputs) -> tuple[Survey, int]:
+    cell = survey.cells(inputs.radius) if survey.sites.extent()[1] > 0 else None
+    if inputs.remove_spikes:
+        return averaged_without_spikes(survey, cell)
+    return survey if cell is None else survey.merged(cell), 0
+
+
+def _interpolated(pre: Survey, post: Survey) -> tuple[Survey, Sparse, float]:
+    """At the pre scan's sites; but a map is brought to the other scan's lines, between which nothing is known."""
+    swapped = pre.lines is None and post.lines is not None
+    fixed, moved = (post, pre) if swapped else (pre, post)
+    transfer, served = _transfer(_layout(moved), _layout(fixed))
+    rows = np.flatnonzero(served)
+    transfer, kept = transfer.tocsr()[rows], fixed[rows]
+    z = np.hstack([kept.z, transfer @ moved.z])
+    # Interpolation smooths one scan's noise and not the other's, so it matters how the noise is shared between them.
+    rough = np.array([roughness(fixed), roughness(moved)])
+    rough = np.nan_to_num(rough, nan=np.nanmax([*rough, 1e-15]))
+    ours, theirs = rough / np.hypot(*rough)
+    mixing = hstack([diags_array(ours * kept.sites.weight**-0.5), transfer * (theirs * moved.sites.weight**-0.5)])
+    share = kept.sites.weight.sum() / fixed.sites.weight.sum()
+    return Survey(kept.sites, kept.lines, z[:, ::-1] if swapped else z), mixing.tocsr(), float(share)
+
+
+def _layout(survey: Survey) -> Survey:
+    return Survey(survey.sites, survey.lines, np.empty((len(survey), 0)))
+
+
+@LAYOUTS.remembered
+def _transfer(moved: Survey, fixed: Survey) -> tuple[Sparse, Flags]:
+    if moved.lines is None or fixed.lines is None:
+        return _within(moved.sites, fixed.sites)
+    sources = dict(zip(moved.lines.angle_deg, moved.parts(), strict=True))
+    served = np.zeros(len(fixed), dtype=bool)
+    transfer = coo_array((len(fixed), len(moved))).tocsr()
+    for angle, (rows, targets) in zip(fixed.lines.angle_deg, fixed.parts(), strict=True):
+        if angle in sources and len(sources[angle][0]) >= FEWEST_ON_A_LINE:
+            columns, sites = sources[angle]
+            if _side_by_side(moved.sites[columns], fixed.sites[rows], angle):
+                continue
+            block, served[rows] = _within(sites, targets)
+            entries = block.tocoo()
+            transfer += coo_array((entries.data, (rows[entries.row], columns[entries.col])), shape=transfer.shape)
+    return transfer, served
+
+
+def _within(sites: Sites, targets: Sites) -> tuple[Sparse, Flags]:
+    return interpolation(sites, targets, covered(sites, targets))
+
+
+def _side_by_side(first: Sites, second: Sites, angle_deg: float) -> bool:
+    """Parallel lines on different parts of the wafer."""
+    apart = first.along(angle_deg + 90).at.mean() - second.along(angle_deg + 90).at.mean()
+    return bool(abs(apart) > 0.05 * first.extent()[1])
+
+
+def _lines_lost(pre: Survey, post: Survey, common: Survey) -> list[float]:
+    if pre.lines is None or post.lines is None or common.lines is None:
+        return []
+    usable = np.unique(common.lines.angle_deg[common.lines.of_site[common.on_usable_lines()]])
+    return sorted({*pre.lines.angle_deg, *post.lines.angle_deg} - {*usable})
+
+
+def _spike_warning(count: int) -> list[Caution]:
+    if not count:
+        return []
+    found = "1 point stands out like dust and was" if count == 1 else f"{count} points stand out like dust and were"
+    return [Caution("spikes", f"{found} left out. If this is frequent, clean the wafers or the tool's stage.")]
+
+
+def _overlap_warning(share: float, lost: list[float]) -> list[Caution]:
+    if share >= _LITTLE_OVERLAP and not lost:
+        return []
+    causes = [f"Only {share:.0%} of the points lie where the other scan was measured."] * (share < _LITTLE_OVERLAP)
+    if lost:
+        causes.append(f"The two scans do not both cover the lines at {', '.join(f'{a:.4g}' for a in lost)} degrees.")
+    cure = "The result holds for the common part alone. Measure both scans with the same recipe to cover the rest."
+    return [Caution("partial_overlap", " ".join([*causes, cure]))]

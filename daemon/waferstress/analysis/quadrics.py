@@ -1,0 +1,130 @@
+"""The paper's "identify the quadric" at every site at once. A fit is linear in the heights, so it is a matrix."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from waferstress.analysis.algorithms import Quadric
+from waferstress.analysis.cells import cells_over
+from waferstress.analysis.neighbourhoods import Rule, fit_discs, hessian_gain, inverted
+from waferstress.analysis.sites import Sites, Sparse
+from waferstress.scan import Floats
+
+# By number of dimensions, with R the radius of the layout.
+FIRST_RADIUS = {1: 0.2, 2: 0.14}
+"""In R."""
+MOST_GAIN = {1: 40.0, 2: 60.0}
+"""In 1 / R²."""
+MOST_IMBALANCE = 100.0
+"""A full disc has 13, and half of one 34."""
+
+CELLS_PER_RADIUS = 4
+MOST_SITES_FITTED_SINGLY = 1500
+_UNDETERMINED = 1e5
+"""The imbalance of a whole layout that is a line, a ring or a cross, but for the rounding of its coordinates."""
+
+
+@dataclass(frozen=True, eq=False)
+class WholeFit:
+    """One quadric over all the sites."""
+
+    centre: Floats
+    radius: float
+    terms: Floats
+    solve: Floats
+    """(terms, n): from heights to the terms' coefficients."""
+    imbalance: float
+
+    def quadric(self, z: Floats) -> Quadric:
+        """At the centre."""
+        dimensions = len(self.centre)
+        beta = self.solve @ z
+        return _quadric(beta[1 + dimensions :, None] / self.radius**2, beta[1 : 1 + dimensions, None] / self.radius)
+
+
+@dataclass(frozen=True, eq=False)
+class LocalFit:
+    """A quadric around each site."""
+
+    whole: WholeFit
+    hessian: tuple[Sparse, ...]
+    """For xx, xy and yy (xx alone along a line): from the heights of the fitted sites to the discs' centres."""
+    slope: tuple[Sparse, ...]
+    """Likewise. Empty where slopes are neglected."""
+    centres: Floats
+    radius: Floats
+    """Of each disc."""
+    average: Sparse | None
+    """On a dense map, from the sites to the cells that are fitted in their place."""
+    bilinear: Sparse | None
+    """On a dense map, from the discs' centres, which are the cells' corners, back to the sites."""
+
+    def quadric(self, z: Floats) -> Quadric:
+        z = z if self.average is None else self.average @ z
+        # Each disc would find the overall quadric exactly. Taking it out first keeps a large bow from costing digits.
+        whole, dimensions = self.whole, len(self.centres)
+        beta = whole.solve @ z
+        rest = z - beta @ whole.terms
+        overall = beta[1 + dimensions :] / whole.radius**2
+        hessian = np.array([matrix @ rest for matrix in self.hessian]) + overall[:, None]
+        if not self.slope:
+            return _quadric(hessian, None, self.bilinear)
+        offset = self.centres - whole.centre[:, None]
+        slope = [
+            matrix @ rest + beta[1 + axis] / whole.radius + overall[axis : axis + dimensions] @ offset
+            for axis, matrix in enumerate(self.slope)
+        ]
+        return _quadric(hessian, np.array(slope), self.bilinear)
+
+
+def fit_whole(sites: Sites) -> WholeFit | None:
+    """None where the sites do not determine a quadric."""
+    centre, radius = sites.extent()
+    if radius == 0:
+        return None
+    terms = sites.terms(centre, radius)
+    weighted = terms * sites.weight
+    inverse, regular = inverted((weighted @ terms.T)[:, :, None])
+    imbalance = float(hessian_gain(inverse)[0] * np.sqrt(sites.weight.sum()))
+    if not regular[0] or imbalance > _UNDETERMINED:
+        return None
+    solve = inverse[:, :, 0] @ weighted
+    solve += (np.eye(len(terms)) - solve @ terms.T) @ solve  # wins back the digits that normal equations lose
+    return WholeFit(centre, radius, terms, solve, imbalance)
+
+
+def fit_locally(sites: Sites, radius: float | None = None, *, slopes: bool) -> LocalFit | None:
+    """A `radius` is kept wherever it gives a well-conditioned fit. None where the sites do not determine a quadric."""
+    dimensions, size = sites.dimensions, sites.extent()[1]
+    if size == 0:
+        return None
+    # No disc under a thousandth of the layout can hold a fit, and none need be larger than the layout.
+    first = FIRST_RADIUS[dimensions] * size if radius is None else float(np.clip(radius, 1e-3 * size, 2.5 * size))
+    centres, average, bilinear = sites.at.copy(), None, None
+    if dimensions == 2 and len(sites) > MOST_SITES_FITTED_SINGLY:
+        cells = cells_over(sites, min(first, 2 * FIRST_RADIUS[2] * size) / CELLS_PER_RADIUS)
+        if len(sites) > 1.5 * len(cells):
+            centres, bilinear = cells.corners()
+            sites, average = sites.merged(cells.of_site)
+    whole = fit_whole(sites)
+    if whole is None:
+        return None
+    most_gain = MOST_GAIN[dimensions] / size**2 if radius is None else np.inf
+    rule = Rule(first, most_gain, max(MOST_IMBALANCE, whole.imbalance))
+    matrices, radii = fit_discs(sites, centres, rule, slopes=slopes)
+    split = dimensions if slopes else 0
+    return LocalFit(whole, matrices[split:], matrices[:split], centres, radii, average, bilinear)
+
+
+def _quadric(hessian: Floats, slope: Floats | None, bilinear: Sparse | None = None) -> Quadric:
+    """From (coefficients, n) arrays. A parabola along a line becomes a quadric that is straight in y."""
+    if len(hessian) == 1:
+        hessian = np.pad(hessian, ((0, 2), (0, 0)))
+        slope = None if slope is None else np.pad(slope, ((0, 1), (0, 0)))
+    matrix = hessian.T.take((0, 1, 1, 2), axis=1)
+    vector = None if slope is None else slope.T
+    if bilinear is not None:
+        matrix, vector = bilinear @ matrix, None if vector is None else bilinear @ vector
+    return Quadric(matrix.reshape(-1, 2, 2), np.zeros((len(matrix), 2)) if vector is None else vector)

@@ -1,0 +1,137 @@
+"""Finds dust: a few readings that stand far off a surface which is smooth without them.
+
+A bump, a step or a rough patch is not smooth without its few highest readings, and stays.
+"""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from waferstress.analysis.nearby import Patches, leave_one_out, patches
+from waferstress.analysis.quadrics import fit_locally
+from waferstress.analysis.sites import Flags, Ints, Sites, renumbered
+from waferstress.analysis.survey import Survey
+from waferstress.scan import Floats
+
+STANDS_OUT = 8.0
+"""In standard deviations, both of the whole scan and of the spike's own surroundings."""
+LOWEST_SPIKE = 20e-9
+
+_MEDIAN_TO_SIGMA = 1.4826
+_PATCH = {1: 17, 2: 36}
+_MOST_IN_A_PATCH = 4
+_FEWEST_SPARE_SITES = 9
+_COARSEST_STEP = 100e-9
+_PASSES = 3
+
+
+def averaged_without_spikes(survey: Survey, cell: Ints | None) -> tuple[Survey, int]:
+    """The survey, averaged into its cells if it has any, and how many readings were left out."""
+    readings, lowest = len(survey), _lowest_spike(survey.z)
+    if cell is not None:
+        sound = ~_within_cells(survey, cell, lowest)
+        survey = survey.merged(cell) if sound.all() else survey[sound].merged(renumbered(cell[sound])[1])
+    for _ in range(_PASSES):
+        spike = _among_sites(survey, lowest)
+        if not spike.any():
+            break
+        survey = survey[~spike]
+    return survey, readings - round(survey.sites.weight.sum())
+
+
+def _lowest_spike(z: Floats) -> float:
+    """Heights that were rounded coarsely are flat but for single steps, which are no spikes."""
+    steps = np.diff(np.sort(z, axis=0), axis=0)
+    step = np.where(steps > 1e-12, steps, np.inf).min(axis=0, initial=np.inf)
+    return max(LOWEST_SPIKE, 3 * min(step[np.isfinite(step)].max(initial=0), _COARSEST_STEP))
+
+
+def _views(z: Floats) -> Floats:
+    """Each scan, and their difference, in which the wafer's own fine shape hides nothing."""
+    return z if z.shape[1] == 1 else np.column_stack([z, z[:, 1] - z[:, 0]])
+
+
+def _scores(survey: Survey) -> tuple[Floats, Floats]:
+    """How far each site is from what its neighbours predict, in each view: in metres, and as one reading's noise."""
+    z = _views(survey.z)
+    miss, gain = np.empty_like(z), np.empty(len(z))
+    for own, sites in survey.parts():
+        residual, gain[own] = leave_one_out(sites)
+        miss[own] = np.abs(residual @ z[own])
+    return miss, miss / gain[:, None]
+
+
+def _among_sites(survey: Survey, lowest: float) -> Flags:
+    miss, score = _scores(survey)
+    suspect = (miss > lowest) & (score > 3 * _MEDIAN_TO_SIGMA * np.median(score, axis=0))
+    z, height = _views(survey.z), np.zeros_like(score)
+    for own, sites in survey.parts():
+        for view in np.flatnonzero(suspect[own].any(axis=0)):
+            for patch in patches(sites, sites, np.flatnonzero(suspect[own, view]), _PATCH[sites.dimensions]):
+                height[own[patch.targets], view] = _height_if_isolated(patch, sites, z[own, view], lowest)
+    isolated = height.any(axis=1)
+    if not isolated.any():
+        return np.asarray(isolated)
+    # In a small scan the spikes spoil most predictions, so the scan's noise is judged without them.
+    noise = _MEDIAN_TO_SIGMA * np.median(_scores(survey[~isolated])[1], axis=0)
+    return np.asarray((height > STANDS_OUT * noise).any(axis=1))
+
+
+def _height_if_isolated(patch: Patches, sites: Sites, z: Floats, lowest: float) -> Floats:
+    """Drop each patch's worst sites one by one. The target's score, if it is among them and the rest is smooth."""
+    root = np.sqrt(sites.weight[patch.members]) * (patch.reach < 1 - 1e-6)
+    design = patch.terms * root[:, :, None]
+    transposed = design.transpose(0, 2, 1)
+    unexplained = np.eye(root.shape[1]) - design @ np.linalg.solve(transposed @ design + patch.ridge, transposed)
+    residual = (unexplained @ (root * (z[patch.members] - z[patch.members[:, 1:2]]))[:, :, None])[:, :, 0]
+    spare = np.count_nonzero(root, axis=1) - design.shape[2]
+    each = np.arange(len(root))
+    own, height = np.zeros(len(root)), np.zeros(len(root))
+    for dropped in range(1, _MOST_IN_A_PATCH + 1):
+        freedom = np.maximum(np.einsum("mkk->mk", unexplained), 1e-6)
+        score = np.abs(residual) / np.sqrt(freedom)
+        worst = score.argmax(axis=1)
+        own = np.where((worst == 0) & (own == 0) & (score[:, 0] > lowest * root[:, 0]), score[:, 0], own)
+        column = unexplained[each, :, worst]
+        pull = column / freedom[each, worst, None]
+        residual = residual - pull * residual[each, worst, None]
+        unexplained -= pull[:, :, None] * column[:, None, :]
+        rest = np.sqrt((residual**2).sum(axis=1) / np.maximum(spare - dropped, 1))
+        judged = spare >= max(_FEWEST_SPARE_SITES, 3 * dropped)
+        height = np.where(judged & (own > STANDS_OUT * rest), own, height)
+    return height
+
+
+def _within_cells(survey: Survey, cell: Ints, lowest: float) -> Flags:
+    """The readings of a dense scan that stand off the rest of their cell, by more than the next cells do."""
+    cells = survey.merged(cell)
+    spike = np.zeros(len(survey), dtype=bool)
+    for (own, points), (own_cells, sites) in zip(survey.parts(), cells.parts(), strict=True):
+        fit = fit_locally(sites, slopes=True)
+        if fit is None:
+            continue
+        home = np.searchsorted(own_cells, cell[own])
+        offset = points.at - sites.at[:, home]
+        crowded = sites.weight[home] >= min(2, sites.weight.max())
+        beside = np.asarray(KDTree(sites.at.T).query(sites.at.T, min(3**sites.dimensions, len(sites)))[1])
+        for z, mean in zip(_views(survey.z[own]).T, _views(cells.z[own_cells]).T, strict=True):
+            slope = fit.quadric(mean).slope.T[: sites.dimensions]
+            off = z - mean[home] - np.einsum("dn,dn->n", slope[:, home], offset)
+            least = max(STANDS_OUT * _MEDIAN_TO_SIGMA * np.median(np.abs(off[crowded])), lowest)
+            suspect = np.flatnonzero(np.bincount(home, np.abs(off) > least / 2)[home] > 0)
+            if len(suspect):
+                used, group = renumbered(home[suspect])
+                level = _medians(off[suspect], group)
+                height = np.abs(off[suspect] - level[group])
+                run = sites.at[:, beside[used, 1:]] - sites.at[:, used, None]
+                rise = mean[beside[used, 1:]] - (mean[used] + level)[:, None] - (slope[:, used, None] * run).sum(axis=0)
+                limit = np.maximum(
+                    STANDS_OUT * _MEDIAN_TO_SIGMA * _medians(height, group), 2 * np.abs(rise).max(axis=1)
+                )
+                spike[own[suspect]] |= height > np.maximum(limit, least)[group]
+    return spike
+
+
+def _medians(values: Floats, group: Ints) -> Floats:
+    ordered, count = values[np.lexsort((values, group))], np.bincount(group)
+    start = np.cumsum(count) - count
+    return np.asarray((ordered[start + (count - 1) // 2] + ordered[start + count // 2]) / 2)
