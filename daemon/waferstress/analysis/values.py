@@ -1,5 +1,7 @@
 """What an analysis finds. All values are SI; NaN in an array, or None, is "the scans can't tell"."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Literal
 
