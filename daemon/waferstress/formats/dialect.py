@@ -1,0 +1,139 @@
+"""How a text file parts its cells and spells its numbers."""
+
+import csv
+import math
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from waferstress.errors import InputError
+from waferstress.formats.options import cure
+
+SEPARATOR_NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", None: "spaces"}
+MISSING = frozenset(
+    ["", "nan", "-nan", "+nan", "na", "n/a", "#n/a", "#nv", "null", "none", "nodata", "no data", "bad", "invalid"]
+    + ["-", "--", "---", "–", "—", "1.#qnan", "-1.#ind", "-nan(ind)"]
+)
+_SPACERS = "'’ \u00a0\u202f\u2009"
+_NUMBER = re.compile(
+    rf"[-+−–]?(?:\d+[.,]?\d*|[.,]\d+|[1-9]\d{{0,2}}(?:[.,{_SPACERS}]\d{{3}})+(?:[.,]\d+)?)(?:[eEdD][-+−]?\d+)?"
+)
+_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+") for mark in ".,"}
+_SURELY_DECIMAL = {
+    mark: re.compile(rf"(?<![\d.,])(?:(?:0|\d{{4,}})[{mark}]\d|\d+[{mark}](?:\d\d?|\d{{4,}})(?![\d.,]))")
+    for mark in ".,"
+}
+_PLAIN = str.maketrans("−–dD", "--ee", _SPACERS)
+_OTHER = {".": ",", ",": "."}
+
+
+@dataclass(frozen=True)
+class Dialect:
+    separator: str | None
+    """None is any run of white space."""
+    decimal: str
+    width: int
+    """Cells in a usual row."""
+    needed: int
+    """Cells that a row must have: those up to its last number."""
+    text_columns: frozenset[int]
+    decimal_given: bool
+
+    @property
+    def first_number(self) -> int:
+        return next(column for column in range(self.width) if column not in self.text_columns)
+
+    def number(self, cell: str) -> float:
+        """NaN for a cell that is empty or says "not measured". Raises ValueError with the reason."""
+        if not is_number(cell):
+            if cell.casefold() in MISSING:
+                return math.nan
+            raise ValueError("is not a number; mend the cell, or empty it if the point was not measured")
+        plain, other = cell.translate(_PLAIN), _OTHER[self.decimal]
+        if other in plain:
+            whole, mark, _ = plain.partition(self.decimal)
+            if not _GROUPED[other].fullmatch(whole) or not (mark or self.decimal_given):
+                advice = cure("decimal", self.decimal)
+                raise ValueError(
+                    f"has '{other}' where the decimal mark is '{self.decimal}'; "
+                    f"mend the cell or, if that parts thousands, use {advice}"
+                )
+            plain = plain.replace(other, "")
+        if plain.count(self.decimal) > 1 or not math.isfinite(value := float(plain.replace(",", "."))):
+            raise ValueError("is not a usable number; mend the cell")
+        return value
+
+
+def is_number(cell: str) -> bool:
+    return _NUMBER.fullmatch(cell) is not None
+
+
+def is_text(cell: str) -> bool:
+    return not is_number(cell) and cell.casefold() not in MISSING
+
+
+def raw_cells(line: str, separator: str) -> list[str]:
+    if '"' in line:
+        try:
+            return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        except csv.Error:
+            pass
+    return line.split(separator)
+
+
+def split(line: str, separator: str | None) -> list[str]:
+    if separator is None:
+        return line.replace('"', " ").split()
+    return [cell.strip() for cell in raw_cells(line, separator)]
+
+
+def find_dialect(text: str, decimal: str | None) -> Dialect | None:
+    """Judged from lines all through the text, where data outnumbers the header. None if it holds no table."""
+    lines = _sample(text)
+    separator = max(SEPARATOR_NAMES, key=lambda separator: _digits_parted(lines, separator))
+    if _digits_parted(lines, separator) <= sum(len(line) for line in lines if is_number(line.strip())) / 2:
+        separator = None
+    shapes: dict[tuple[int, frozenset[int]], list[list[str]]] = {}
+    weights: Counter[tuple[int, frozenset[int]]] = Counter()
+    for cells in (split(line, separator) for line in lines):
+        texts = frozenset(column for column, cell in enumerate(cells) if is_text(cell))
+        numbers = sum(map(bool, cells)) - len(texts)
+        if numbers >= (2 if texts else 1):
+            shapes.setdefault((len(cells), texts), []).append(cells)
+            weights[len(cells), texts] += min(numbers, 3) * (1 if texts else 2)
+    if not weights:
+        return None
+    width, texts = shape = max(weights, key=lambda shape: weights[shape])
+    needed = 1 + max(at for cells in shapes[shape] for at, cell in enumerate(cells) if cell and at not in texts)
+    numeric = [cell for cells in shapes[shape] for cell in cells[:50] if is_number(cell)]
+    return Dialect(separator, decimal or _decimal(numeric, separator, text), width, needed, texts, bool(decimal))
+
+
+def _sample(text: str, count: int = 48, longest: int = 200_000) -> list[str]:
+    starts = sorted({text.rfind("\n", 0, len(text) * part // count) + 1 for part in range(count)})
+    ends = [text.find("\n", start) % (len(text) + 1) for start in starts]
+    lines = [text[start:end] for start, end in zip(starts, ends, strict=True) if end - start < longest]
+    return [line for line in lines if line.strip() and not line.lstrip('" ').startswith("# ")]
+
+
+def _digits_parted(lines: list[str], separator: str | None) -> int:
+    rows = (split(line[:400], separator) for line in lines)
+    return sum(len(cell) for cells in rows if len(cells) > 1 for cell in cells if not is_text(cell))
+
+
+def _decimal(numbers: list[str], separator: str | None, text: str) -> str:
+    usual = "," if separator == ";" else "."
+    marked = [(cell.translate(_PLAIN), max(".,", key=cell.rfind)) for cell in numbers if "." in cell or "," in cell]
+    sure = Counter(mark for cell, mark in marked if not _GROUPED[mark].fullmatch(cell))
+    if sure:
+        return sure.most_common(1)[0][0]
+    doubtful = [(cell, mark) for cell, mark in marked if mark != usual]
+    if not doubtful:
+        return usual
+    cell, mark = doubtful[0]
+    if mark != separator and _SURELY_DECIMAL[mark].search(text, min(text.find(cell), 2**20), 2**22):
+        return mark
+    raise InputError(
+        f"'{mark}' in numbers such as {cell} may mark decimals or thousands; "
+        f"name the decimal mark with {cure('decimal', mark)}"
+    )
