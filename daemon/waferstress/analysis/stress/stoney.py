@@ -3,11 +3,18 @@
 from dataclasses import asdict
 
 from waferstress.analysis.values import Field, Line, Summary
+from waferstress.inputs import Inputs
+
+
+def stoney_factor(inputs: Inputs) -> float | None:
+    """M h² / (6 t), or None while any of the three is not known."""
+    substrate, h, t = inputs.substrate, inputs.substrate_thickness, inputs.film_thickness
+    if substrate is None or h is None or t is None:
+        return None
+    return substrate.biaxial_modulus * h**2 / (6 * t)
 
 
 def stoney(change: Field, factor: float) -> Field:
-    """`factor` is M h² / (6 t)."""
-
     def scaled(value: float | None) -> float | None:
         return None if value is None else factor * value
 
