@@ -33,6 +33,7 @@ _TEMPLATES.filters.update(
     significant=text.significant,
     stated=text.stated,
 )
+_TEMPLATES.globals.update(measured=text.measured)
 _TEMPLATES.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":"), "allow_nan": False}
 
 

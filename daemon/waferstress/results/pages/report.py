@@ -1,8 +1,34 @@
-"""report.html: one result on one self-contained page."""
+"""report.html: one result on one self-contained page, drawn from result.json and points.csv alone."""
 
+from waferstress.results.pages.headline import headline
+from waferstress.results.pages.lines import plots_of
+from waferstress.results.pages.maps import maps_of
+from waferstress.results.pages.plots import INKS
+from waferstress.results.pages.points import CURVATURE, STRESS, Points, read_points, typical
 from waferstress.results.pages.render import render
+from waferstress.results.pages.wafer import view_of
 from waferstress.results.result import Document
 
 
 def report_html(document: Document, points_csv: bytes) -> bytes:
-    return render("report.html", result=document)
+    quantity = CURVATURE if document["stress_mpa"]["mean"] is None else STRESS
+    points = read_points(points_csv, quantity)
+    is_map = document["layout"] != "profiles"
+    return render(
+        "report.html",
+        result=document,
+        quantity=quantity,
+        headline=headline(document, quantity),
+        point_noise=typical(points.field["uncertainty"]),
+        view=view_of(points, document["inputs"]["wafer_diameter_mm"], may_zoom=is_map),
+        tracks=_tracks(points),
+        inks=INKS,
+        maps=maps_of(points, document["layout"], quantity) if is_map else None,
+        line_plots=None if is_map else plots_of(points, quantity),
+    )
+
+
+def _tracks(points: Points) -> list[tuple[float, ...]]:
+    """Each scan line's angle, and the x and y of its two ends."""
+    ends = {angle: points.along(angle)[1][[0, -1]] for angle in points.angles}
+    return [(angle, *points.x[rows], *points.y[rows]) for angle, rows in ends.items()]

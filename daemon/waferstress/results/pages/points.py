@@ -1,0 +1,103 @@
+"""What a report draws, read from points.csv: lengths in mm, heights in µm."""
+
+import io
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from waferstress.scan import Floats
+
+_VIEWS = ("mean", "along", "xx", "yy", "xy", "uncertainty", "xx_uncertainty", "yy_uncertainty", "xy_uncertainty")
+_COLUMNS = {
+    "x": "x_mm",
+    "y": "y_mm",
+    "line_angle": "line_angle_deg",
+    "z_pre": "z_pre_um",
+    "z_post": "z_post_um",
+    "area": "area_share",
+    "curvature_noise": "dk_uncertainty_per_m",
+}
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """What the report is about: stress, or curvature change while an input is missing."""
+
+    name: str
+    symbol: str
+    unit: str
+    column: str
+    summary_key: str
+    line_keys: tuple[str, str]
+
+
+STRESS = Quantity("stress", "σ", "MPa", "stress_{}_mpa", "stress_mpa", ("stress_mpa", "stress_uncertainty_mpa"))
+CURVATURE = Quantity(
+    "curvature change",
+    "Δκ",
+    "1/m",
+    "dk_{}_per_m",
+    "curvature_change_per_m",
+    ("curvature_change_per_m", "curvature_uncertainty_per_m"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    x: Floats
+    y: Floats
+    line_angle: Floats
+    z_pre: Floats
+    z_post: Floats
+    area: Floats
+    curvature_noise: Floats
+    field: Mapping[str, Floats]
+    """The quantity's columns, by the middle of their names. An empty cell is NaN."""
+
+    def along(self, angle: float) -> tuple[Floats, NDArray[np.intp]]:
+        """The positions on one scan line in rising order, and the rows that they are in."""
+        rows = np.flatnonzero(self.line_angle == angle)
+        position = self.x[rows] * np.cos(np.radians(angle)) + self.y[rows] * np.sin(np.radians(angle))
+        order = np.argsort(position)
+        return position[order], rows[order]
+
+    @property
+    def angles(self) -> list[float]:
+        return [float(angle) for angle in np.unique(known(self.line_angle))]
+
+
+def read_points(points_csv: bytes, quantity: Quantity) -> Points:
+    names = points_csv[: points_csv.index(b"\n")].decode().strip().split(",")
+    wanted = [*_COLUMNS.values(), *map(quantity.column.format, _VIEWS)]
+    # A line at a time, so that a large file is not held several times over.
+    lines = (
+        (line.rstrip() + b",").replace(b",,", b",nan,").replace(b",,", b",nan,").decode()
+        for line in io.BytesIO(points_csv)
+    )
+    table = np.loadtxt(lines, delimiter=",", skiprows=1, usecols=[names.index(name) for name in wanted], ndmin=2)
+    columns = iter(np.ascontiguousarray(table.T))
+    return Points(**{name: next(columns) for name in _COLUMNS}, field=dict(zip(_VIEWS, columns, strict=True)))
+
+
+def known(values: Floats) -> Floats:
+    return values[np.isfinite(values)]
+
+
+def typical(values: Floats, percentile: float = 50) -> float:
+    """Zero where nothing is known."""
+    return float(np.percentile(finite, percentile)) if (finite := known(values)).size else 0.0
+
+
+def fitted(terms: Floats, heights: Floats, weights: Floats) -> Floats:
+    """The weighted least-squares coefficients of the columns of `terms`."""
+    usable = np.isfinite(heights)
+    root = np.sqrt(weights[usable])
+    return np.asarray(np.linalg.lstsq(terms[usable] * root[:, None], heights[usable] * root, rcond=1e-9)[0], float)
+
+
+def untilted(heights: Floats, weights: Floats, *axes: Floats) -> Floats:
+    """Heights above their best plane, or with one axis above their best line."""
+    terms = np.column_stack([np.ones_like(heights), *axes])
+    return np.asarray(heights - terms @ fitted(terms, heights, weights), float)
