@@ -76,7 +76,7 @@ def _reading(reader: Any, options: ReadOptions) -> Reading:
     notes = {"channel": str(channel.name), "unit of z": unit.note}
     name = f"{reader.name()} (SurfaceTopography)"
     if channel.dim == 1:
-        x = np.asarray(surface.positions(), dtype=float) * lateral if sized else np.arange(len(heights)) * pitches[0]
+        x = surface.positions() * lateral if sized else np.arange(len(heights), dtype=np.float64) * pitches[0]
         return Reading(name, x, None, heights, None, entries, notes)
     # The library's first index runs along x.
     x, y = centred_grid(heights.T.shape, *pitches)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
@@ -14,6 +15,8 @@ from waferstress.formats.limits import MAX_CELLS, MAX_HEADER_LINES, check_count
 from waferstress.scan import Floats
 
 _CHUNK = 2**19
+_START_OF_NUMBER = re.compile(r"[-+]?[\d.,]*(?:(?<=\d)[eE][-+]?\d*)?")
+_SUMMARY = re.compile(r"^\W*(?:total|sum|summe|mean|average|avg|median|min|max|std(?:ev)?)\W", re.I | re.MULTILINE)
 
 
 @dataclass
@@ -46,6 +49,8 @@ class Body:
 
     def _quickly(self, rows: list[str]) -> Floats | None:
         separator, text = self.dialect.separator, "\n" + "\n".join(rows) + "\n"
+        if self.labels and _SUMMARY.search(text):
+            return None
         if self.dialect.decimal == ",":
             if "." in text or separator == "," or self.labels:
                 return None
@@ -53,7 +58,9 @@ class Body:
         if separator:
             for gap in (separator * 2, separator * 2, separator + "\n", "\n" + separator):
                 text = text.replace(gap, f"{gap[0]}{'' if self.labels else 'nan'}{gap[1]}")
-        converters = {column: self._collector(column) for column in self.labels}
+        converters: dict[int | str, Callable[[str], float]] = {
+            column: self._collector(column) for column in self.labels
+        }
         before = {column: list(values) for column, values in self.labels.items()}
         try:
             block = np.loadtxt(
@@ -62,7 +69,7 @@ class Body:
                 comments=None,
                 quotechar='"',
                 ndmin=2,
-                converters=converters,  # type: ignore[arg-type]
+                converters=converters,
             )
         except ValueError:
             block = np.empty((0, 0))
@@ -100,9 +107,13 @@ class Body:
 
     def _is_data(self, cells: list[str]) -> bool:
         first = self.dialect.first_number
-        if len(cells) <= first or is_text(cells[first].removesuffix("°")):
+        if len(cells) <= first or _SUMMARY.match(f"{cells[0]} ") or (cells[0].startswith("# ") and not first):
             return False
-        return is_number(cells[first].removesuffix("°")) or any(map(is_number, cells)) or not any(map(is_text, cells))
+        lead = cells[first].removesuffix("°")
+        if is_text(lead):
+            # A mistyped number, such as 4O, does not make its row a footer.
+            return any(map(str.isdigit, lead)) and len(cells) >= self.dialect.needed and any(map(is_number, cells))
+        return is_number(lead) or any(map(is_number, cells)) or not any(map(is_text, cells))
 
     def _remark(self, number: int, row: str) -> None:
         if len(self.remarks) < MAX_HEADER_LINES:
@@ -145,20 +156,23 @@ def _refuse_cut_row(text: str, start: int, dialect: Dialect) -> None:
     tail = text[max(start, len(text) - 2**16) :].split("\n")
     if not tail[-1].strip() or len(tail) < 5:
         return
-    *above, last = (split(line, dialect.separator) for line in tail[1:][-30:])
-    if is_text(last[0].rstrip("eE+-") or "0") or not any(last):
+    *above, last = (split(line, dialect.separator) for line in tail[1:][-200:])
+    if not any(last) or not _START_OF_NUMBER.fullmatch(last[0]):
         return
     column = dialect.needed - 1
+    if len(last) <= column or (len(last) == column + 1 and _lost_digits(last[column], above, column)):
+        raise InputError(f"the file is incomplete: it stops within its last row ({quoted(tail[-1])}); export it again")
+
+
+def _lost_digits(cell: str, above: list[list[str]], column: int) -> bool:
     others = [cells[column] for cells in above if len(cells) > column]
-    if len(last) > column:
-        shapes = {_ending(cell) for cell in others}
-        mine = _ending(last[column])
-        if len(last) > column + 1 or len(shapes) != 1 or len(mine) >= len(shapes.pop()):
-            return
-    raise InputError(f"the file is incomplete: it stops within its last row ({quoted(tail[-1])}); export it again")
+    decimals = {_decimals(other) for other in others}
+    # Only a writer that pads with zeros is sure to give every number the same length.
+    padded = len(decimals) == 1 and any(re.search(r"0(?:[eE].*)?$", other) for other in others)
+    return padded and bool(_START_OF_NUMBER.fullmatch(cell)) and _decimals(cell) < decimals.pop()
 
 
-def _ending(cell: str) -> str:
-    """A number from its decimal mark on, with its digits and signs made alike."""
+def _decimals(cell: str) -> int:
+    """The characters from the decimal mark on."""
     mark = max(cell.rfind("."), cell.rfind(","))
-    return "0" * (len(cell) - mark) if mark >= 0 else ""
+    return len(cell) - mark if mark >= 0 else 0

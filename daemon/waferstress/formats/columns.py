@@ -33,7 +33,7 @@ def read(table: Table, options: ReadOptions) -> Reading:
     if roles.keys() == {"z"}:
         if options.pixel_size is None:
             raise InputError(f"the heights have no positions; give their spacing with {cure('pixel_size', '40um')}")
-        scaled["position"] = np.arange(len(scaled["z"])) * parse_length(options.pixel_size)
+        scaled["position"] = np.arange(len(scaled["z"]), dtype=np.float64) * parse_length(options.pixel_size)
     layout = "x/y/z" if "y" in roles else "angle/position/z" if "angle" in roles else "position/z"
     x = scaled["x"] if "x" in scaled else scaled["position"]
     return Reading(

@@ -16,6 +16,8 @@ _CLOCK = re.compile(
     r"\s*(?P<zone>[a-z]{1,4}(?![a-z]))?\s*(?:(?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?(?!\d))?"
 )
 _WEEKDAY = re.compile(r"\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(?:st|nd|rd|th|t)\b|\b(?:at|of)\b")
+# Spreadsheets count days from here, which shows once a cell has lost its date format.
+_DAY_ZERO = datetime(1899, 12, 30)
 _UNREADABLE = "is not a date and time that can be read; write it like 2026-03-02 14:15"
 
 
@@ -42,8 +44,7 @@ class _AmbiguousError(ValueError):
 
 def _moment(text: str, order: str | None) -> datetime:
     if re.fullmatch(r"\d{5}(?:[.,]\d+)?", text):
-        # A spreadsheet's count of days, which shows once a cell has lost its date format.
-        return datetime(1899, 12, 30) + timedelta(seconds=round(float(text.replace(",", ".")) * 86400))
+        return _DAY_ZERO + timedelta(seconds=round(float(text.replace(",", ".")) * 86400))
     if re.fullmatch(r"1\d{9}(?:\.\d+)?", text):
         return datetime.fromtimestamp(float(text), UTC)
     if compact := re.fullmatch(r"(\d{8})(?:[t_ -]?(\d{4}(?:\d\d)?(?:z|[-+]\d{4})?))?", text):
@@ -74,6 +75,8 @@ def _zone(clock: re.Match[str]) -> tzinfo | None:
 
 def _day(text: str, order: str | None) -> date:
     parts = re.findall(r"\d+|[^\W\d_年月日]+", _WEEKDAY.sub(" ", text))
+    if len(parts) == 1 and len(parts[0]) in (5, 8) and parts[0].isdigit():
+        return _moment(parts[0], order).date()
     if len(parts) != 3:
         raise ValueError
     if len(parts[0]) == 4 and parts[0].isdigit():

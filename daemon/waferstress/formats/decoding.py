@@ -21,6 +21,7 @@ _UNMARKED = (
     (re.compile(rb"(?:[\t\n\r -\xff]\0)"), "utf-16-le"),
     (re.compile(rb"(?:\0[\t\n\r -\xff])"), "utf-16-be"),
 )
+_CP1252 = bytes(range(256)).decode("cp1252", errors="replace")
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _NOT_WESTERN = re.compile(r"[^\x00-\x7fÀ-ÿµ°]|[^\x00-\x7f]{3}")
 
@@ -68,4 +69,6 @@ def _decoded(data: bytes, marked: str | None, named: str | None) -> tuple[str, s
                 raise InputError("the file is incomplete: it ends within a character; export it again") from None
     if marked or named:
         raise InputError(f"the file is not valid {marked or named} text; {ENCODING_CURE}")
-    return data.decode("cp1252", errors="replace"), ASSUMED
+    # What is valid UTF-8 stays so, for files that two programs have written to.
+    text = data.decode("utf-8", errors="surrogateescape")
+    return re.sub("[\udc80-\udcff]", lambda byte: _CP1252[ord(byte[0]) - 0xDC00], text), ASSUMED

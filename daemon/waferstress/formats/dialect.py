@@ -11,8 +11,8 @@ from waferstress.formats.options import cure
 
 SEPARATOR_NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", None: "spaces"}
 MISSING = frozenset(
-    ["", "nan", "-nan", "+nan", "na", "n/a", "#n/a", "#nv", "null", "none", "nodata", "no data", "bad", "invalid"]
-    + ["-", "--", "---", "–", "—", "1.#qnan", "-1.#ind", "-nan(ind)"]
+    {"", "nan", "-nan", "+nan", "na", "n/a", "#n/a", "#nv", "null", "none", "nodata", "no data", "bad", "invalid"}
+    | {"-", "--", "---", "–", "—", "1.#qnan", "-1.#ind", "-nan(ind)"}
 )
 _SPACERS = "'’ \u00a0\u202f\u2009"
 _NUMBER = re.compile(
@@ -24,6 +24,7 @@ _SURELY_DECIMAL = {
     for mark in ".,"
 }
 _PLAIN = str.maketrans("−–dD", "--ee", _SPACERS)
+_FULL_WIDTH = {ord(mark) + 0xFEE0: mark for mark in "0123456789.+-"}
 _OTHER = {".": ",", ",": "."}
 
 
@@ -82,6 +83,7 @@ def raw_cells(line: str, separator: str) -> list[str]:
 
 
 def split(line: str, separator: str | None) -> list[str]:
+    line = line if line.isascii() else line.translate(_FULL_WIDTH)
     if separator is None:
         return line.replace('"', " ").split()
     return [cell.strip() for cell in raw_cells(line, separator)]
@@ -117,8 +119,10 @@ def _sample(text: str, count: int = 48, longest: int = 200_000) -> list[str]:
 
 
 def _digits_parted(lines: list[str], separator: str | None) -> int:
-    rows = (split(line[:400], separator) for line in lines)
-    return sum(len(cell) for cells in rows if len(cells) > 1 for cell in cells if not is_text(cell))
+    rows = (split(line[:400], separator) if separator else line[:400].split() for line in lines)
+    parted = (cell for cells in rows if len(cells) > 1 for cell in cells)
+    # In "1, 2, 3" the spaces part three numbers too, but each of them ends in a comma.
+    return sum(len(cell) for cell in parted if not is_text(cell) and not cell.endswith(","))
 
 
 def _decimal(numbers: list[str], separator: str | None, text: str) -> str:

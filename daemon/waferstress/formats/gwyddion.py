@@ -37,7 +37,8 @@ def _pitches(width: float, height: float, shape: tuple[int, ...], options: ReadO
     # Half a row, and the rounding of sizes that are written to three or four digits.
     if abs(y_pitch / x_pitch - 1) <= max(0.5 / rows, 0.002):
         return x_pitch, y_pitch
-    if y_pitch < x_pitch or (options.pixel_size and abs(parse_length(options.pixel_size) / y_pitch - 1) < 0.002):
+    confirmed = options.pixel_size and abs(parse_length(options.pixel_size) / y_pitch - 1) < 0.002
+    if y_pitch < x_pitch or rows == columns or confirmed:
         return x_pitch, y_pitch
     confirm = cure("pixel_size", format_length(y_pitch).replace(" ", ""))
     raise InputError(

@@ -68,7 +68,8 @@ def _sorted_out(entries: Sequence[Entry], options: ReadOptions) -> tuple[dict[st
         elif field in found and found[field][1].casefold() != value.casefold():
             raise InputError(
                 f"{key} is given as both {quoted(found[field][1])} and {quoted(value)}; "
-                "mend the header or, if the file holds two scans, save each in a file of its own"
+                "if the file holds two scans, save each in a file of its own; "
+                f"to leave this key unread, use {key_cure('measured_at' if field == 'time' else field, '')}"
             )
         else:
             found[field], ranks[field] = (key, value), rank

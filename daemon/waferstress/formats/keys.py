@@ -73,7 +73,8 @@ def entries_of(lines: Sequence[str], separator: str | None, options: ReadOptions
 def _cells(line: str, separator: str | None, options: ReadOptions) -> tuple[list[str], str]:
     line = line.strip(" \u00a0")
     # A header need not use the table's separator.
-    joint = next((mark for mark in (separator, "\t", ";", ",") if mark and mark in line), "\t")
+    marks = sorted((mark for mark in "\t;," if mark in line), key=line.index)
+    joint = separator if separator and separator != "," and separator in line else next(iter(marks), "\t")
     cells = raw_cells(line, joint)
     while cells and not cells[-1].strip():
         cells.pop()
@@ -107,14 +108,17 @@ def _pairs(cells: list[str], joint: str, options: ReadOptions) -> Iterator[Entry
             if not cells or cells[0].rstrip().endswith(":"):
                 continue
             first, cells = cells[0].strip(), cells[1:]
-        ends = [at for at, cell in enumerate(cells) if _starts_pair(cell.strip(), bool(inline), options)]
+        ends = [at for at, cell in enumerate(cells) if _starts_pair(cell.strip(), first, bool(inline), options)]
         rest, cells = (cells[: ends[0]], cells[ends[0] :]) if ends else (cells, [])
         value = joint.join([first, *rest]).rstrip(joint) if inline else " ".join([first, *map(str.strip, rest)])
         yield key.strip(), value.strip()
 
 
-def _starts_pair(cell: str, after_inline: bool, options: ReadOptions) -> bool:
+def _starts_pair(cell: str, value: str, after_inline: bool, options: ReadOptions) -> bool:
     if after_inline:
         pair = _PAIR.match(cell)
         return pair is not None and (field_of(pair[1], options) is not None or pair[1].replace(" ", "").isalpha())
+    if value.casefold().endswith("day"):
+        # Monday, March 2, 2026
+        return field_of(cell, options) is not None
     return cell[:1].isalpha() and not is_unit(cell) and cell.upper() not in ("AM", "PM", "UTC")

@@ -21,15 +21,13 @@ def read(table: Table, options: ReadOptions) -> Reading | None:
     traces = [name for name in _TRACES if name in names]
     if resolution is None or not traces or set(options.columns or "z") != {"z"}:
         return None
-    # Where spaces part the cells, the empty heading of the first column is lost.
-    shift = int(names[0] in _TRACES and not names[-1])
     at = given_column(table, options.columns["z"]) if options.columns else names.index(traces[0])
-    if at + shift == 0 or (not shift and table.headings[0].role):
+    if at == 0 or table.headings[0].role:
         return None
     unit = Unit(1e-10, "A, implied by the format")
     if table.headings[at].unit or options.z_unit:
         unit = find_unit("z_unit", table.headings[at].unit, table.entries, options)
-    z = table.column(at + shift) * unit.metres
+    z = table.column(at) * unit.metres
     placed = placed_rows(table, [0], ~np.isnan(z))
     step = _step(resolution)
     notes = {"columns": f"z in {table.describe(at)}", "spacing": format_length(step), "unit of z": unit.note}

@@ -40,7 +40,7 @@ def read_with_axes(table: Table, options: ReadOptions) -> Reading | None:
     xy_unit = find_unit("xy_unit", lateral, table.entries, options)
     z_unit = find_unit("z_unit", height or table.height_unit(), table.entries, options)
     heights = block(table, used)
-    placed = placed_rows(table, [0], ~np.isnan(heights).all(axis=1))
+    placed = placed_rows(table, [0], np.count_nonzero(~np.isnan(heights), axis=1) > 0)
     axes = [axis * xy_unit.metres for axis in (top, table.column(0)[placed])]
     across, down = np.meshgrid(*(axis if options.origin == "centre" else _about_zero(axis) for axis in axes))
     side = (list(given) or names or ["y"])[0]
@@ -65,7 +65,9 @@ def read_bare(table: Table, options: ReadOptions) -> Reading | None:
     notes = {"spacing": f"{format_length(pitch)}, from pixel_size", "unit of z": unit.note}
     if len(columns) == 1:
         z = heights.ravel()
-        return Reading("column of heights", np.arange(len(z)) * pitch, None, z, None, table.entries, notes)
+        return Reading(
+            "column of heights", np.arange(len(z), dtype=np.float64) * pitch, None, z, None, table.entries, notes
+        )
     x, y = centred_grid(heights.shape, pitch, pitch)
     notes["rows"] = ROW_ORDER
     return Reading("bare height matrix", x, y, heights.ravel(), None, table.entries, notes, len(heights))
@@ -111,7 +113,9 @@ def _is_axis(top: Floats, names: list[str], corner: str) -> bool:
 
 def _corner_units(corner: str) -> tuple[str | None, str | None]:
     """The units of position and of height in a corner cell such as "y\\x (mm), z (um)"."""
-    lateral, height, about_height = [], [], False
+    lateral: list[str] = []
+    height: list[str] = []
+    about_height = False
     for word in re.findall(r"[^\W\d_]+", corner):
         role = heading(word).role
         if role:

@@ -14,13 +14,15 @@ _DEPOSITION = rf"(?:{_GAP}?(?:deposition|depo|dep|scan|measurement))?"
 _DEGREES = r"\s?(?:°|deg(?:rees?)?)"
 _EXTENSION = re.compile(r"\.[A-Za-z][A-Za-z0-9]{0,4}$")
 _COPY = re.compile(
-    r"^copy (?:\(\d+\) )?of |(?:(?: - | |_)(?:copy|kopie|copie|copia|副本|コピー)(?: \d+)?| ?\((?:\d+|copy(?: \d+)?)\))+$",
+    r"^copy (?:\(\d+\) )?of |"
+    r"(?:(?: - | |_)(?:copy|kopie|copie|copia|副本|コピー)(?: \d+)?| ?\((?:\d+|copy(?: \d+)?)\))+$",
     re.IGNORECASE,
 )
 
 
 def phase_words(options: ReadOptions) -> dict[str, Phase]:
-    return _SURE | _FLX | dict.fromkeys(options.pre_words, "pre") | dict.fromkeys(options.post_words, "post")
+    own: dict[Phase, tuple[str, ...]] = {"pre": options.pre_words, "post": options.post_words}
+    return _SURE | _FLX | {word: phase for phase, words in own.items() for word in words}
 
 
 def phase_of(word: str, options: ReadOptions) -> Phase | None:

@@ -4,6 +4,7 @@ import numpy as np
 
 from waferstress.errors import InputError
 from waferstress.formats.body import quoted
+from waferstress.formats.dialect import is_number
 from waferstress.formats.headings import squeezed
 from waferstress.formats.options import ReadOptions, Role, cure
 from waferstress.formats.table import Table
@@ -78,6 +79,9 @@ def _layout(table: Table, found: dict[Role, int]) -> dict[Role, int]:
 
 def _from_numbers(table: Table, options: ReadOptions) -> dict[Role, int]:
     filled = table.filled
+    if sum(is_number(label.text) for label in table.headings) > len(table.headings) / 2:
+        line, first = int(table.line_numbers[0]) - 1, quoted(table.headings[0].text)
+        raise InputError(f"line {line} has numbers but starts with {first}; mend that cell, or {_CURE}")
     if any(label.name for label in table.headings):
         raise InputError(f"none of the headings is known: the table has {_listed(table)}; {_CURE}")
     if not table.headings and not (options.xy_unit and options.z_unit) and not table.entries:

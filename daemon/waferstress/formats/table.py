@@ -33,7 +33,7 @@ class Table:
     @property
     def filled(self) -> list[int]:
         """The columns that hold numbers."""
-        return np.flatnonzero(~np.isnan(self.values).all(axis=0)).tolist()  # type: ignore[no-any-return]
+        return np.flatnonzero(~np.isnan(self.values).all(axis=0)).tolist()
 
     def column(self, index: int) -> Floats:
         if index in self.faults:
@@ -74,7 +74,11 @@ def find_table(text: str, options: ReadOptions) -> Table | None:
         # Two wafers or phases in one table must be noticed. A varying "Step" or "Sample" only counts the rows.
         if len(body.labels[at]) == 1 or (key in ("wafer_id", "lot", "phase") and headings[at].words != ["sample"]):
             entries += [(headings[at].text, value) for value in body.labels[at]]
-    faults = {at: f"column {at + 1} holds text, such as {quoted(seen[0])}" for at, seen in body.labels.items() if seen}
+    faults = {
+        at: f"column {at + 1} holds text, such as {quoted(seen[0])}; write bare numbers, and the unit in the heading"
+        for at, seen in body.labels.items()
+        if seen
+    }
     return Table(titles, entries, headings, values, line_numbers, faults | body.faults, dialect)
 
 
@@ -90,13 +94,14 @@ def _names_height(label: Heading) -> bool:
 
 def _find_start(text: str, dialect: Dialect, bare: bool) -> tuple[dict[int, str], int, int] | None:
     """The lines above the first row by their numbers, and that row's offset and line number."""
-    above, start = {}, 0
+    above: dict[int, str] = {}
+    start = 0
     for number in range(1, MAX_HEADER_LINES):
         end = text.find("\n", start) % (len(text) + 1)
         line = text[start : min(end, start + 2**20)]
         cells = split(line, dialect.separator)
         numeric = [cell.removesuffix("°") for at, cell in enumerate(cells) if at not in dialect.text_columns]
-        count = sum(bool(cell) and not is_text(cell) for cell in numeric)
+        count = sum(map(is_number if any(map(is_text, numeric)) else bool, numeric))
         least = 1 if bare else min(2, dialect.needed - dialect.first_number)
         if count >= least and len(cells) >= dialect.needed and not is_text(numeric[0]) and not _is_heading_row(cells):
             return above, start, number
@@ -128,14 +133,13 @@ def _find_headings(above: dict[int, str], dialect: Dialect, options: ReadOptions
             used.add(number)
             for at, unit in enumerate(map(_bare, rows[number][: len(headings)])):
                 headings[at] = replace(headings[at], unit=headings[at].unit or unit or None)
-        elif sum(map(is_number, rows[number])) >= max(1, dialect.needed - 2) and not above[number].startswith("#"):
-            if not (is_text(rows[number][0]) and field_of(rows[number][0], options)):
-                raise InputError(f"line {number} ({quoted(above[number])}) is not a whole row of numbers; mend it")
+        elif any(map(is_number, rows[number])) and above[number][0] != "#" and not field_of(rows[number][0], options):
+            raise InputError(f"line {number} ({quoted(above[number])}) is not a whole row of numbers; mend it")
     return [line for number, line in above.items() if number not in used], headings
 
 
 def _heading_cells(line: str, dialect: Dialect) -> list[str]:
-    line = line.lstrip("#% ")
+    indented, line = line[0].isspace(), line.lstrip("#% ")
     if dialect.separator:
         cells = split(line, dialect.separator)
     elif '"' in line:
@@ -149,10 +153,14 @@ def _heading_cells(line: str, dialect: Dialect) -> list[str]:
                 cells.append(word)
     while cells and not cells[-1]:
         cells.pop()
-    return cells
+    # Where spaces part the cells, an empty first heading shows only as an indent.
+    return ["", *cells] if indented and not dialect.separator and len(cells) == dialect.width - 1 else cells
 
 
 def _names_columns(cells: list[str], dialect: Dialect, options: ReadOptions) -> bool:
+    wanted = {squeezed(column) for column in (options.columns or {}).values() if isinstance(column, str)}
+    if wanted and wanted <= {squeezed(name) for cell in cells[:200] for name in (cell, heading(cell).name)}:
+        return True
     roles = [heading(cell).role for cell in cells[:20] if not is_number(cell)]
     count = sum(role is not None for role in roles)
     if count >= 2 and len(cells) <= 2 * dialect.width:
@@ -168,7 +176,7 @@ def _fits(cells: list[str], dialect: Dialect, options: ReadOptions) -> bool:
 
 
 def _bare(unit: str) -> str:
-    return unit.strip("()[]{}<> ")
+    return unit.strip("()[]{}<>- ")
 
 
 def _is_units(cells: list[str]) -> bool:

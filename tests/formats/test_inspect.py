@@ -1,0 +1,83 @@
+"""The options, their flags, and `inspect`."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+from pydantic import ValidationError
+from typer.testing import CliRunner
+
+from tests.formats.samples import grid_rows, star, text
+from waferstress.cli import app
+from waferstress.cli.format_flags import read_options
+from waferstress.errors import SettingsError
+from waferstress.formats.options import ReadOptions
+
+
+def inspect(*arguments):
+    return CliRunner().invoke(app, ["inspect", *map(str, arguments)], catch_exceptions=False).stdout
+
+
+def test_inspect_says_where_each_value_came_from(tmp_path):
+    (path := tmp_path / "W01_pre.csv").write_text(star("# film_thickness: 5000 A", "# Note: [red]\x1b[2J:smile:"))
+    shown = " ".join(inspect(path).split())
+    assert "wafer_id W01 (from the file name)" in shown
+    assert "film_thickness 500 nm (from the header)" in shown
+    assert "measured_at not stated" in shown
+    assert "4 lines, at 0, 45, 90, 135 degrees" in shown
+    assert r"Note [red]\x1b[2J:smile:" in shown
+
+
+def test_flags_lie_over_a_sources_settings(tmp_path):
+    (path := tmp_path / "bare.csv").write_text(text(grid_rows()))
+    source = '[[sources]]\nkind = "folder"\nname = "flx"\npath = "in"\n[sources.format]\nxy_unit = "mm"\nz_unit = "nm"'
+    (config := tmp_path / "settings.toml").write_text(f'data_dir = "state"\nresults_dir = "out"\n{source}\n')
+    facts = json.loads(inspect(path, "--json", "--config", config, "--source", "flx", "--z-unit", "um", "--flip-z"))
+    assert (facts["points"], facts["x_mm"], facts["z_um"][0]) == (121, [-40, 40], -11.9)
+
+
+def test_every_option_has_a_flag():
+    shown = inspect("--help")
+    assert [name for name in ReadOptions.model_fields if f"--{name.replace('_', '-').rstrip('s')}" not in shown] == []
+
+
+def test_header_keys_add_to_those_of_the_settings():
+    options = read_options({"header_keys": ["lot=Run"]}, ReadOptions(header_keys={"wafer_id": "Specimen"}))
+    assert options.header_keys == {"wafer_id": "Specimen", "lot": "Run"}
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ({"z_unit": "volt"}, "--z-unit: 'volt' is no unit"),
+        ({"columns": "x,z"}, "--columns: the columns must be"),
+        ({"columns": "x,y,height"}, "'height' does not fit"),
+        ({"columns": "position=1,z=1"}, "two roles"),
+        ({"columns": "position=0,z=1"}, "counted from 1"),
+        ({"pixel_size": "5"}, "no unit"),
+        ({"pixel_size": "0mm"}, "more than zero"),
+        ({"header_keys": ["Specimen"]}, "KEY=NAME"),
+        ({"header_keys": ["colour=Hue"]}, "--header-key: .*wafer_id"),
+        ({"name_pattern": "{slot}"}, "must name some of"),
+        ({"name_pattern": "(?P<wafer>"}, "not a usable pattern"),
+        ({"encoding": "hex"}, "no text encoding"),
+        ({"date_order": "ydm"}, "--date-order"),
+        ({"pre_words": "a,b", "post_words": "B"}, "'b' is in both"),
+    ],
+)
+def test_wrong_flags(flags, words):
+    with pytest.raises(SettingsError, match=words):
+        read_options(flags)
+
+
+def test_options_survive_json_and_refuse_typos():
+    options = ReadOptions(columns=["skip", "position", "z=Bow"], pre_words=["Bare"], origin="Center", decimal=",")
+    assert ReadOptions.model_validate_json(options.model_dump_json()) == options
+    with pytest.raises(ValidationError, match="z_units"):
+        ReadOptions(z_units="um")
+
+
+def test_options_and_flags_load_without_numpy():
+    code = "import sys, waferstress.formats.options, waferstress.cli.inspect; sys.exit('numpy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
