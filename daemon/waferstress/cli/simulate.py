@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from threading import Event
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -22,8 +22,8 @@ Offer = Callable[[str, bytes], object]
 _WHERE, _WAFERS, _LINK = "Where the scans go (choose one)", "Wafers", "The link, with --tcp or --pty"
 
 
-def _option(panel: str, text: str, **more: object) -> object:
-    return typer.Option(help=text, rich_help_panel=panel, **more)  # type: ignore[call-overload]
+def _option(panel: str, text: str, **more: Any) -> object:
+    return typer.Option(help=text, rich_help_panel=panel, **more)
 
 
 def simulate(

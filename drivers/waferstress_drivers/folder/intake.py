@@ -1,7 +1,7 @@
 """The one way from "this file may have changed" to "its bytes are kept", for events and listings alike."""
 
 import time
-from collections import deque
+from collections import OrderedDict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import takewhile
@@ -30,7 +30,7 @@ class Intake:
         self._sink = sink
         self._kept = dict(sink.stamps())
         self._settling: dict[str, _Settling] = {}
-        self._backlog: deque[tuple[str, _Settling]] = deque()
+        self._backlog: OrderedDict[str, _Settling] = OrderedDict()
 
     def begin(self, names: Iterable[str], stop: Event) -> list[str]:
         """Take stock of a whole folder, and return its files from oldest to newest.
@@ -46,20 +46,25 @@ class Intake:
                 self._wait_for(name, None)
         found.sort()
         due = time.monotonic() + self._settle_seconds
-        self._backlog = deque((name, _Settling(now, due)) for _, name, now in found if not self._is_kept(name, now))
+        new = ((name, version) for _, name, version in found if not self._is_kept(name, version))
+        self._backlog = OrderedDict(
+            (name, _Settling(version, due)) for name, version in new if name not in self._settling
+        )
         return [name for _, name, _ in found]
 
     def notice(self, name: str, *, written: bool = False) -> bool:
         """Look at a file, and say whether it has changed. One known to be `written` is read whatever its times say."""
-        earlier = self._settling.get(name)
+        earlier = self._settling.get(name) or self._backlog.get(name)
         try:
             version = self._exports.version(name)
         except OSError:
             version, written = None, not earlier
         if not written and (not version or (earlier.version == version if earlier else self._is_kept(name, version))):
             return False
+        if not self._exports.wanted(name):
+            return False
         # Without a close event, only a new length shows that this is not new bytes laid over old ones.
-        if version and not written and self._resized(name, version) and self._exports.wanted(name):
+        if version and not written and self._resized(name, version):
             self.snapshots.take(name)
         self._wait_for(name, version)
         return True
@@ -74,15 +79,16 @@ class Intake:
                 return
             self._deliver_settled(name)
         for _ in range(_BACKLOG_STEP):
-            if self._backlog and self._backlog[0][1].due <= now and not stop.is_set():
-                name, settling = self._backlog.popleft()
-                if name not in self._settling and settling.version and not self._is_kept(name, settling.version):
-                    self._settling[name] = settling
-                    self._deliver_settled(name)
+            if self._backlog_due() <= now and not stop.is_set():
+                name, settling = self._backlog.popitem(last=False)
+                self._settling[name] = settling
+                self._deliver_settled(name)
 
     def next_due(self) -> float:
-        times = [settling.due for settling in self._settling.values()]
-        return min([*times, self._backlog[0][1].due if self._backlog else float("inf")])
+        return min([self._backlog_due(), *(settling.due for settling in self._settling.values())])
+
+    def _backlog_due(self) -> float:
+        return next((settling.due for settling in self._backlog.values()), float("inf"))
 
     def _deliver_overwritten(self) -> None:
         while delivery := self.snapshots.overwritten():
@@ -110,6 +116,7 @@ class Intake:
         del self._settling[name]
 
     def _wait_for(self, name: str, version: Version | None) -> None:
+        self._backlog.pop(name, None)
         self._settling[name] = _Settling(version, time.monotonic() + self._settle_seconds)
 
     def _is_kept(self, name: str, version: Version) -> bool:

@@ -64,7 +64,9 @@ class Snapshots:
 
     def _retire(self, copy: Delivery, successor: Delivery | None) -> None:
         # Copy tools set the length first, so the part still to come reads as zeros.
-        if (successor.data if successor else b"").startswith(copy.data.rstrip(b"\0")):
+        grew = (successor.data if successor else b"").startswith(copy.data.rstrip(b"\0"))
+        # The beginning of a file that went on past the size limit is no scan either.
+        if grew or (successor and successor.damage):
             self._bytes -= len(copy.data)
         else:
             self._overwritten.append(replace(copy, stamp=None))

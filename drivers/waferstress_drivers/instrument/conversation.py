@@ -28,7 +28,9 @@ class Conversation:
         # An instrument answers in order, so whatever it still owed has come by the time it says who it is.
         self._discard(_QUIET_SECONDS)
         self._identity = self._ask(dialect.identity.command, "", lambda reply: reply.skip_to(dialect.identity.reply))
-        self._discard(_QUIET_SECONDS)
+        # A row of a late scan can look like an identity.
+        if noise := self._discard(_QUIET_SECONDS):
+            raise LinkError("the instrument keeps sending although nothing was asked", noise)
 
     @property
     def identity(self) -> str:
@@ -96,11 +98,14 @@ class Conversation:
         except LinkError as error:
             raise LinkError(f"asked {command.replace(' {id}', '')}, but {error.cause}", error.heard) from error
 
-    def _discard(self, quiet: float) -> None:
-        """Drop what nobody asked for. It gives up on a flood, which the next command may be what ends."""
-        deadline = time.monotonic() + min(self._link.timeout, 1.0)
-        while self._link.streams and self._link.receive(quiet) and time.monotonic() < deadline:
+    def _discard(self, quiet: float) -> bytes:
+        """Drop what nobody asked for. Give up on a flood, which only a command may end, and return its last bytes."""
+        deadline = time.monotonic() + 1.0
+        while self._link.streams and (data := self._link.receive(quiet)):
+            if time.monotonic() > deadline:
+                return data
             self._link.pause(0.002)
+        return b""
 
 
 def _value(pattern: re.Pattern[str], line: bytes) -> str:

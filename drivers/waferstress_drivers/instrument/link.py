@@ -6,7 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, wait
 from contextlib import suppress
 from threading import Event, Thread
-from typing import Self, TypeVar
+from typing import Any, Self, TypeVar
 
 from waferstress_drivers.instrument.settings import InstrumentSettings
 from waferstress_drivers.instrument.transport import LinkError, Transport, explain
@@ -31,7 +31,7 @@ class Link:
         self._settings = settings
         self._stop = stop
         self._sent_at = time.monotonic()
-        self._last_call: Future[object] | None = None
+        self._last_call: Future[Any] | None = None
 
     def __enter__(self) -> Self:
         try:
@@ -59,7 +59,7 @@ class Link:
     def receive(self, seconds: float) -> bytes:
         """The next bytes, or none after that much silence."""
         deadline = time.monotonic() + seconds
-        while not (data := self._read()) and (now := time.monotonic()) < deadline:
+        while not (data := self._read()) and self.streams and (now := time.monotonic()) < deadline:
             # Quick at first, for a prompt reply; then seldom, so that a long wait or a slow transfer costs nothing.
             self.pause(min(max((now - self._sent_at) / 8, _SHORTEST_NAP), _LONGEST_NAP, deadline - now))
         if data:
@@ -88,7 +88,7 @@ class Link:
             except LinkError as error:
                 future.set_exception(error)
 
-        self._last_call = future  # type: ignore[assignment]
+        self._last_call = future
         Thread(target=attempt, name="instrument call", daemon=True).start()
         deadline = time.monotonic() + self.timeout + _GRACE_SECONDS
         while not wait([future], 0.1).done:

@@ -43,7 +43,8 @@ class ListeningSource:
                 except LinkError as error:
                     heard.end("the link was lost before the transmission ended; print the scan again")
                     heard.hand_over(sink)
-                    stop.wait(outage.failed(error, patience=1))
+                    # What is printed while the port is closed is lost.
+                    stop.wait(min(outage.failed(error, patience=1), _TURN_SECONDS))
         heard.end("the service stopped before the transmission ended; print the scan again")
         heard.hand_over(sink)
 
@@ -61,7 +62,7 @@ class ListeningSource:
                 sink.report(Health(False, trouble))
             else:
                 outage.over("listening")
-            if heard.endless:
+            if heard.endless or not data:
                 link.pause(0.01)
 
 
