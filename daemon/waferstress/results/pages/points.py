@@ -37,7 +37,7 @@ STRESS = Quantity("stress", "σ", "MPa", "stress_{}_mpa", "stress_mpa", ("stress
 CURVATURE = Quantity(
     "curvature change",
     "Δκ",
-    "1/m",
+    "m⁻¹",
     "dk_{}_per_m",
     "curvature_change_per_m",
     ("curvature_change_per_m", "curvature_uncertainty_per_m"),

@@ -16,6 +16,10 @@ def _data_url(content: bytes, media_type: str) -> str:
     return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
 
 
+def _css_escaped(words: str) -> str:
+    return "".join(f"\\{ord(letter):06x}" for letter in text.visible(words))
+
+
 _TEMPLATES = Environment(
     loader=PackageLoader(__package__),
     autoescape=True,
@@ -26,6 +30,7 @@ _TEMPLATES = Environment(
     auto_reload=False,
 )
 _TEMPLATES.filters.update(
+    css_escaped=_css_escaped,
     data_url=_data_url,
     fixed=text.fixed,
     moment=text.moment,

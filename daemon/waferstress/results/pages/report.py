@@ -6,6 +6,7 @@ from waferstress.results.pages.maps import maps_of
 from waferstress.results.pages.plots import INKS
 from waferstress.results.pages.points import CURVATURE, STRESS, Points, read_points, typical
 from waferstress.results.pages.render import render
+from waferstress.results.pages.text import places_for
 from waferstress.results.pages.wafer import view_of
 from waferstress.results.result import Document
 
@@ -13,13 +14,15 @@ from waferstress.results.result import Document
 def report_html(document: Document, points_csv: bytes) -> bytes:
     quantity = CURVATURE if document["stress_mpa"]["mean"] is None else STRESS
     points = read_points(points_csv, quantity)
+    point_noise = typical(points.field["uncertainty"])
     is_map = document["layout"] != "profiles"
     return render(
         "report.html",
         result=document,
         quantity=quantity,
         headline=headline(document, quantity),
-        point_noise=typical(points.field["uncertainty"]),
+        point_noise=point_noise,
+        point_places=places_for(typical(abs(points.field["mean" if is_map else "along"]), 100), point_noise or None),
         view=view_of(points, document["inputs"]["wafer_diameter_mm"], may_zoom=is_map),
         tracks=_tracks(points),
         inks=INKS,

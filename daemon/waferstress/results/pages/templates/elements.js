@@ -20,7 +20,12 @@ function shortened(text, most) {
   return letters.length <= most ? text : `${letters.slice(0, most / 2).join("")}…${letters.slice(-most / 2).join("")}`;
 }
 
-const label = (text, most = 24) => element("bdi", text.length > most ? { title: text } : {}, shortened(text, most));
+// Short text stays on one line, long text wraps, and what is longer still is whole only in the tooltip.
+function label(text, most = 64) {
+  const attributes = { class: text.length > 20 ? "long" : "short", ...(text.length > most && { title: text }) };
+  return element("bdi", attributes, shortened(text, most));
+}
+
 const counted = (number) => number.toLocaleString("en");
 const plural = (number, noun) => (number === 1 ? noun : `${noun}s`);
 
