@@ -6,16 +6,26 @@ from typing import Annotated
 
 import typer
 
-from waferstress.cli.common import plain
+from waferstress.cli.amend import dismiss, pair, rebuild
+from waferstress.cli.demo import demo
 from waferstress.cli.inspect import inspect
 from waferstress.cli.process import process
+from waferstress.cli.queries import results, show
+from waferstress.cli.reprocess import reprocess
+from waferstress.cli.serve import check, run
+from waferstress.cli.simulate import simulate
+from waferstress.cli.status import status
 from waferstress.errors import SettingsError, WaferStressError, explain
+from waferstress.text import plain
 from waferstress.version import VERSION
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
 for panel, commands in {
+    "Ask": (results, show, status),
+    "Correct": (reprocess, pair, dismiss, rebuild),
     "Work with files": (process, inspect),
+    "Set up and run": (run, check, demo, simulate),
 }.items():
     for command in commands:
         app.command(rich_help_panel=panel)(command)

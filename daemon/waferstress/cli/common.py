@@ -1,6 +1,5 @@
 """What the commands share: the settings flag, and a terminal on which users' text stays text."""
 
-import unicodedata
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypeVar
@@ -8,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 import typer
 
 from waferstress.errors import SettingsError
+from waferstress.text import plain as plain
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -46,14 +46,6 @@ def source_format(config: Path | None, source: str | None) -> "ReadOptions":
         return next(iter(formats.values()), ReadOptions())
     fault = f"there is no source '{source}'" if source else "the sources read files in different ways"
     raise SettingsError(f"{fault}; give --source with one of: {', '.join(formats)}")
-
-
-def plain(text: object) -> str:
-    """Spell out whatever could move the cursor, start a line or reverse the text."""
-    text = str(text)
-    if text.isprintable():
-        return text
-    return "".join(c if c.isprintable() or unicodedata.category(c) == "Zs" else ascii(c)[1:-1] for c in text)
 
 
 def terminal(*, stderr: bool = False) -> "Console":

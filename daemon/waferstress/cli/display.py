@@ -1,17 +1,19 @@
 """Results as an 80-column terminal shows them."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 from rich.cells import cell_len
 from rich.table import Table
 from rich.text import Text
 
-from waferstress.cli.common import plain, terminal
+from waferstress.cli.common import terminal
 from waferstress.results.result import Document
 from waferstress.results.row import Row
+from waferstress.text import plain
 from waferstress.units import NM, UM, format_length
 
 _COLOURS = {"ok": "green", "out_of_spec": "bold red", "incomplete": "yellow"}
@@ -27,6 +29,46 @@ def print_result(document: Document, folder: Path | None) -> None:
         print(f"  Files: {plain(folder)}")
 
 
+def print_history(history: Mapping[str, list[dict[str, Any]]], results_dir: Path) -> None:
+    for entry in history["results"]:
+        if entry["current"]:
+            print_result(entry["result"], results_dir / entry["folder"])
+            print()
+    if earlier := [entry["result"] for entry in history["results"] if not entry["current"]]:
+        print("No longer current")
+        print_facts((old["result_id"], f"revision {old['revision']}: {outcome(old)}") for old in earlier)
+    if history["queued"]:
+        print("Waiting to be analysed")
+        print_facts((entry["result_id"], "") for entry in history["queued"])
+    if history["outstanding"]:
+        print("Without a result")
+        print_pending(history["outstanding"])
+    if history["scans"]:
+        print("Scans")
+        print_facts(
+            (scan["id"], f"{scan['phase']:<4} {local_time(scan['time'])}  {_labels(scan)}") for scan in history["scans"]
+        )
+
+
+def print_pending(items: Iterable[Mapping[str, Any]]) -> None:
+    def facts(item: Mapping[str, Any]) -> list[tuple[str, str]]:
+        if item["phase"] is None:
+            return [(item["id"], item["reason"])]
+        title = (item["id"], f"{item['wafer_id']}, {item['phase']}, {local_time(item['time'])}, {_labels(item)}")
+        return [title] if item["phase"] == "pre" else [title, ("", item["reason"])]
+
+    print_facts(fact for item in items for fact in facts(item))
+
+
+def outcome(document: Document) -> str:
+    stress = document["stress_mpa"]["mean"]
+    return document["status"] if stress is None else f"{stress:.1f} MPa, {document['status']}"
+
+
+def _labels(scan: Mapping[str, Any]) -> str:
+    return ", ".join([*(f"{key} {scan[key]}" for key in ("lot", "step") if scan.get(key)), scan["name"]])
+
+
 def print_facts(facts: Iterable[tuple[str, str]]) -> None:
     """Indented labels, each with its text folded beside it."""
     table = Table.grid(padding=(0, 0, 0, 2), pad_edge=True)
@@ -34,7 +76,10 @@ def print_facts(facts: Iterable[tuple[str, str]]) -> None:
     table.add_column(overflow="fold")
     for label, text in facts:
         table.add_row(plain(label), plain(text))
-    terminal().print(table)
+    console = terminal()
+    with console.capture() as captured:
+        console.print(table)
+    print(*(line.rstrip() for line in captured.get().splitlines()), sep="\n")
 
 
 def print_rows(rows: Sequence[Row]) -> None:
@@ -81,11 +126,16 @@ def _facts(document: Document) -> Iterable[tuple[str, str]]:
             yield "", f"along {line['angle_deg']:g} deg: {line['curvature_change_per_m']:.5g} /m{stressed}"
     film, wafer = inputs["film_thickness_nm"], inputs["substrate_thickness_um"]
     yield "Film", format_length(film * NM) if film else "thickness unknown"
-    yield "Substrate", f"{inputs['substrate'] or 'unknown'}, {format_length(wafer * UM) if wafer else 'thickness unknown'}"
+    yield (
+        "Substrate",
+        f"{inputs['substrate'] or 'unknown'}, {format_length(wafer * UM) if wafer else 'thickness unknown'}",
+    )
     yield "Method", f"{document['algorithm']}, {document['model']}"
     for phase, scan in document["scans"].items():
         when = f", {local_time(scan['measured_at'])}" if scan["measured_at"] else ""
         yield f"{phase.capitalize()} scan", ", ".join(file["name"] for file in scan["files"]) + when
+    for index, change in enumerate(document["changes"]):
+        yield "" if index else f"Revision {document['revision']}", change
     for warning in document["warnings"]:
         yield "Warning", f"{warning['code']}: {warning['message']}"
 

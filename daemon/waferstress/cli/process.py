@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from waferstress.cli import input_flags as flags
-from waferstress.cli.common import ConfigFlag, JsonFlag, SourceFlag, plain, source_format, terminal
+from waferstress.cli.common import ConfigFlag, JsonFlag, SourceFlag, source_format, terminal
 from waferstress.cli.format_flags import FormatFlags, read_options, with_format_flags
 from waferstress.errors import InputError, SettingsError, explain
+from waferstress.text import plain
 
 if TYPE_CHECKING:
     from waferstress.results.result import Result

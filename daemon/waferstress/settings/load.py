@@ -90,13 +90,13 @@ def _control_characters(value: object, place: tuple[int | str, ...]) -> Iterator
 
 
 def _unknown_substrates(settings: Settings) -> Iterator[tuple[tuple[str, ...], str]]:
-    tables = {("analysis",): settings.analysis, **{("recipes", name): it for name, it in settings.recipes.items()}}
-    for place, table in tables.items():
+    recipes = ((f"recipes.{name}", recipe) for name, recipe in settings.recipes.items())
+    for place, table in (("analysis", settings.analysis), *recipes):
         if table.substrate is not None:
             try:
                 find_substrate(table.substrate, settings.book().substrates)
             except ValueError as error:
-                yield (*place, "substrate"), str(error)
+                yield (place, "substrate"), str(error)
 
 
 def _place(place: tuple[int | str, ...]) -> str:

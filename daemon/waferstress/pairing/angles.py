@@ -1,0 +1,76 @@
+"""Joining a profiler's files, one per angle, into one scan."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+from datetime import datetime, timedelta
+
+from waferstress.pairing.values import KnownScan, Pair, Waiting, same_line, same_wafer_and_step
+
+Outcome = Pair | Waiting
+_TIME_TO_SCAN_THE_REST = timedelta(hours=1)
+
+
+def join_angles(
+    outcomes: Sequence[tuple[KnownScan, Outcome]], angles: Sequence[float], history: Sequence[KnownScan]
+) -> Iterator[Outcome]:
+    """`outcomes` has each single-line post scan of one wafer and step, in order of time, with its own pairing."""
+    # With just one file per angle there is nothing to tell apart, and files' times may be in any order.
+    pre_times = _times("pre", outcomes[0][0], history) if len(outcomes) > len(angles) else []
+    visit: list[tuple[KnownScan, Outcome]] = []
+    for post, outcome in outcomes:
+        if visit and _any_between(pre_times, visit[-1][0].time, post.time):
+            yield from _unfinished(visit, angles)
+            visit = []
+        for repeated in [entry for entry in visit if same_line(entry[0].angle_deg, post.angle_deg)]:
+            visit.remove(repeated)
+            yield Waiting(repeated[0], f"This line was scanned again, and the later scan ({post.id}) is used.", None)
+        visit.append((post, outcome))
+        if len(visit) == len(angles):
+            yield from join([outcome for _, outcome in visit], history)
+            visit = []
+    yield from _unfinished(visit, angles)
+
+
+def join(outcomes: Sequence[Outcome], history: Sequence[KnownScan]) -> Iterator[Outcome]:
+    """One pair from the pairs of all its lines, or else a reason for each post scan."""
+    pairs = [outcome for outcome in outcomes if isinstance(outcome, Pair)]
+    reasons = {outcome.scan: outcome for outcome in reversed(outcomes) if isinstance(outcome, Waiting)}
+    pre = _by_angle({scan for pair in pairs for scan in pair.pre})
+    post = _by_angle({scan for pair in pairs for scan in pair.post})
+    by_hand = any(pair.by_hand for pair in pairs)
+    if reasons:
+        fault = f"Another line of this scan ({next(iter(reasons)).id}) has no pre scan."
+    elif len(pre) > 1 and not by_hand and _from_different_visits(pre, history):
+        fault = "The latest pre scans of its lines are from different visits to the tool; one may be missing."
+    else:
+        warnings = {warning.code: warning for pair in pairs for warning in pair.warnings}
+        yield Pair(pre, post, tuple(warnings.values()), by_hand)
+        return
+    yield from ({scan: Waiting(scan, fault) for scan in post} | reasons).values()
+
+
+def _from_different_visits(pre: Sequence[KnownScan], history: Sequence[KnownScan]) -> bool:
+    if len({scan.phase for scan in pre}) > 1 or any(scan.angle_deg is None for scan in pre):
+        return True
+    if pre[0].phase == "post" or len(_times("pre", pre[0], history)) <= len(pre):
+        return False
+    times = [scan.time for scan in pre]
+    return _any_between(_times("post", pre[0], history), min(times), max(times))
+
+
+def _unfinished(visit: Sequence[tuple[KnownScan, Outcome]], angles: Sequence[float]) -> Iterator[Waiting]:
+    missing = ", ".join(f"{a:g}" for a in angles if not any(same_line(a, post.angle_deg) for post, _ in visit))
+    for post, _ in visit:
+        yield Waiting(post, f"The recipe's other angles have not arrived: {missing}.", _TIME_TO_SCAN_THE_REST)
+
+
+def _times(phase: str, like: KnownScan, history: Sequence[KnownScan]) -> list[datetime]:
+    return [scan.time for scan in history if scan.phase == phase and same_wafer_and_step(scan, like)]
+
+
+def _any_between(times: Sequence[datetime], start: datetime, end: datetime) -> bool:
+    return bisect_right(times, start) < bisect_left(times, end)
+
+
+def _by_angle(scans: set[KnownScan]) -> tuple[KnownScan, ...]:
+    return tuple(sorted(scans, key=lambda scan: (scan.angle_deg or 0, scan.id)))

@@ -1,0 +1,65 @@
+"""What the daemon knows of its own health. Each change is logged once, and shown by `status`."""
+
+import logging
+import os
+import threading
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from waferstress.store.presence import write_health
+from waferstress.store.store import now
+from waferstress_drivers.source import Health
+
+_LONGEST_TEXT = 1000
+
+log = logging.getLogger(__name__)
+
+
+class Board:
+    def __init__(self, data_dir: Path, sources: Iterable[str]) -> None:
+        self._data_dir = data_dir
+        self._lock = threading.Lock()
+        self._started_at = now().isoformat(timespec="seconds")
+        self._sources = {name: self._entry(name, Health(True, "starting")) for name in sources}
+        self._problems: dict[str, str] = {}
+        self._written: dict[str, Any] = {}
+
+    def source(self, name: str, health: Health) -> None:
+        entry = self._entry(name, health)
+        with self._lock:
+            if entry | {"since": None} != self._sources[name] | {"since": None}:
+                log.log(logging.INFO if health.ok else logging.ERROR, "%s: %s", name, health.detail)
+                self._sources[name] = entry
+
+    def problem(self, stage: str, message: str | None) -> bool:
+        """None clears it. Says whether this is news."""
+        with self._lock:
+            if message == self._problems.get(stage):
+                return False
+            if message:
+                log.error("%s: %s", stage, message)
+                self._problems[stage] = message
+            else:
+                log.info("%s: working again", stage)
+                del self._problems[stage]
+            return True
+
+    def write(self) -> None:
+        with self._lock:
+            health = {
+                "pid": os.getpid(),
+                "started_at": self._started_at,
+                "sources": list(self._sources.values()),
+                "problems": sorted({message[:_LONGEST_TEXT] for message in self._problems.values()}),
+            }
+        if health != self._written:
+            with suppress(OSError):  # Tried again in a moment; `status` sees a full disk for itself.
+                write_health(self._data_dir, health)
+                self._written = health
+
+    @staticmethod
+    def _entry(name: str, health: Health) -> dict[str, Any]:
+        since = now().isoformat(timespec="seconds")
+        return {"name": name, "ok": health.ok, "detail": health.detail[:_LONGEST_TEXT], "since": since}

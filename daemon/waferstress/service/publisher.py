@@ -1,0 +1,96 @@
+"""The last stage: reports, the summary and the index. No result ever waits for these."""
+
+import logging
+import math
+import time
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from waferstress.durable import UNFINISHED, make_folder, write_file
+from waferstress.errors import StoreError, explain
+from waferstress.results.folders import INDEX_FILE, SUMMARY_FILE
+from waferstress.results.result import REPORT_FILE
+from waferstress.service import tasks
+from waferstress.service.sandbox import Run, TaskError
+from waferstress.store import revisions
+from waferstress.store.store import Store
+
+log = logging.getLogger(__name__)
+
+
+def draw_next(store: Store, results_dir: Path, run: Run) -> bool:
+    """False when every result has its report."""
+    with store.ledger() as db:
+        entry = revisions.next_to_draw(db)
+    if entry is None:
+        return False
+    if (results_dir / entry.folder / REPORT_FILE).exists():
+        with store.ledger() as db:
+            revisions.mark_drawn(db, entry.id, succeeded=True)
+    else:
+        draw(store, results_dir, entry.id, entry.folder, run)
+    return True
+
+
+def draw(store: Store, results_dir: Path, result_id: str, folder: str, run: Run) -> bool:
+    target = results_dir / folder
+    succeeded = True
+    try:
+        _replace(target / REPORT_FILE, _report(target, run))
+    except TaskError as error:
+        if not (results_dir / INDEX_FILE).exists():  # The whole share is away, and may come back.
+            raise StoreError(f"reports can't be drawn, since {results_dir} is missing or empty") from error
+        log.error("%s: no report, because %s", folder, error)
+        succeeded = False
+    with store.ledger() as db:
+        revisions.mark_drawn(db, result_id, succeeded=succeeded)
+    return succeeded
+
+
+def _report(folder: Path, run: Run) -> bytes:
+    try:
+        return run(tasks.draw_report, folder)
+    except TaskError:
+        return run(tasks.draw_report, folder)
+
+
+@dataclass
+class Overview:
+    """Keeps summary.csv and index.html in step with the ledger."""
+
+    store: Store
+    results_dir: Path
+    run: Run
+    _shown: int | None = None
+    _unwritten: dict[str, bytes] = field(default_factory=dict)
+    _not_before: float = -math.inf
+
+    def step(self) -> bool:
+        with self.store.ledger() as db:
+            changes = revisions.changes(db)
+        present = all((self.results_dir / name).exists() for name in {INDEX_FILE, SUMMARY_FILE} - set(self._unwritten))
+        if (changes != self._shown or not present) and time.monotonic() >= self._not_before:
+            started = time.monotonic()
+            self._unwritten, self._shown = self.run(tasks.draw_overview, self.store.data_dir), changes
+            # With many results the pages take seconds, and must not become the daemon's main work.
+            self._not_before = time.monotonic() + min(max(3 * (time.monotonic() - started), 0.5), 8)
+        self._write()
+        return False
+
+    def _write(self) -> None:
+        faults = []
+        for name, data in list(self._unwritten.items()):
+            try:
+                make_folder(self.results_dir)
+                _replace(self.results_dir / name, data)
+                del self._unwritten[name]
+            except OSError as error:
+                faults.append(explain(error))
+        if faults:
+            raise StoreError(f"not up to date: {'; '.join(faults)}. If it is open in Excel, close it")
+
+
+def _replace(path: Path, data: bytes) -> None:
+    for leftover in path.parent.glob(UNFINISHED):
+        leftover.unlink(missing_ok=True)
+    write_file(path, data)

@@ -1,0 +1,63 @@
+"""The raw bytes of every scan, each in a file that is named by its checksum and never changed."""
+
+import hashlib
+from collections.abc import Iterator
+from pathlib import Path
+
+from waferstress.durable import make_folder, sync_folder, write_file
+from waferstress.errors import InputError, NewerFormatError, StoreError
+
+FORMAT_VERSION = 1
+
+
+class Archive:
+    def __init__(self, data_dir: Path) -> None:
+        self.folder = data_dir / "archive"
+        self.journal = self.folder / "journal.log"
+        self._scans = self.folder / "scans"
+        self._version_file = self.folder / "format_version"
+
+    def exists(self) -> bool:
+        """Refuses an archive of a later release."""
+        try:
+            version = int(self._version_file.read_bytes())
+        except FileNotFoundError:
+            return False
+        except ValueError:
+            raise StoreError(f"{self._version_file} is damaged; restore it from a backup") from None
+        if version > FORMAT_VERSION:
+            raise NewerFormatError(self.folder, version, FORMAT_VERSION)
+        return True
+
+    def create(self) -> None:
+        if not self.exists():
+            make_folder(self._scans)
+            write_file(self._version_file, f"{FORMAT_VERSION}\n".encode())
+
+    def put(self, data: bytes) -> str:
+        """Durable on return. A second copy is not kept, unless the first has gone bad."""
+        sha256 = hashlib.sha256(data).hexdigest()
+        path = self._path(sha256)
+        if path.is_file() and path.read_bytes() == data:
+            sync_folder(path.parent)  # Its writer may have been killed just short of this.
+        else:
+            make_folder(path.parent)
+            write_file(path, data, scratch=self.folder)
+        return sha256
+
+    def get(self, sha256: str) -> bytes:
+        path = self._path(sha256)
+        cure = "restore it from a backup, or copy the scan into an export folder again"
+        try:
+            data = path.read_bytes()
+        except FileNotFoundError:
+            raise InputError(f"{path} is missing from the archive; {cure}") from None
+        if hashlib.sha256(data).hexdigest() != sha256:
+            raise InputError(f"{path} fails its checksum; {cure}")
+        return data
+
+    def files(self) -> Iterator[Path]:
+        return self._scans.glob("??/" + "[0-9a-f]" * 64)
+
+    def _path(self, sha256: str) -> Path:
+        return self._scans / sha256[:2] / sha256

@@ -1,0 +1,98 @@
+-- The ledger, format version 1. Wafers, lots and steps in *_key columns are label keys; times are Unix seconds.
+
+CREATE TABLE progress (
+    journal_offset INTEGER NOT NULL,  -- how much of the journal the ledger holds
+    changes INTEGER NOT NULL          -- rises whenever the overview pages may differ
+);
+INSERT INTO progress VALUES (0, 0);
+
+-- Digests of the settings that the daemon last ran with.
+CREATE TABLE settings (topic TEXT PRIMARY KEY, digest TEXT NOT NULL) WITHOUT ROWID;
+
+CREATE TABLE arrivals (
+    id TEXT NOT NULL UNIQUE,
+    source TEXT NOT NULL,
+    name TEXT NOT NULL,
+    sha256 TEXT NOT NULL,
+    received_at REAL NOT NULL,
+    file_time REAL NOT NULL,
+    damage TEXT,
+    state TEXT NOT NULL DEFAULT 'unread',  -- unread, read, rejected, or retry (rejected under other settings)
+    reader TEXT,
+    options TEXT,
+    reason TEXT,
+    facts TEXT,
+    scan_id TEXT,
+    former_ids TEXT NOT NULL DEFAULT '',   -- scan ids of earlier readings, with spaces between
+    wafer_key TEXT,
+    lot_key TEXT
+);
+CREATE INDEX arrivals_by_state ON arrivals (state);
+CREATE INDEX arrivals_by_name ON arrivals (source, name);
+CREATE INDEX arrivals_by_content ON arrivals (sha256);
+CREATE INDEX arrivals_by_scan ON arrivals (scan_id);
+CREATE INDEX arrivals_by_wafer ON arrivals (wafer_key, lot_key);
+
+CREATE TABLE stamps (source TEXT, name TEXT, stamp TEXT NOT NULL, PRIMARY KEY (source, name)) WITHOUT ROWID;
+
+-- One file, caught while it was still being written.
+CREATE TABLE growth (part TEXT, whole TEXT, PRIMARY KEY (part, whole)) WITHOUT ROWID;
+CREATE INDEX growth_by_whole ON growth (whole);
+
+-- A part gives way to its whole, unless only the part can be read.
+CREATE VIEW standing AS
+SELECT rowid AS position, * FROM arrivals AS a WHERE NOT EXISTS (
+    SELECT 1 FROM growth JOIN arrivals AS w ON w.id = growth.whole
+    WHERE growth.part = a.id AND (w.state = 'read' OR a.state = 'rejected')
+);
+
+CREATE TABLE pairings (pre TEXT NOT NULL, pre_wafer TEXT NOT NULL, post TEXT NOT NULL, post_wafer TEXT NOT NULL);
+CREATE INDEX pairings_by_pre ON pairings (pre_wafer);
+CREATE INDEX pairings_by_post ON pairings (post_wafer);
+
+CREATE TABLE corrections (wafer_key TEXT NOT NULL, event TEXT NOT NULL);
+CREATE INDEX corrections_by_wafer ON corrections (wafer_key);
+
+CREATE TABLE dismissed (id TEXT PRIMARY KEY) WITHOUT ROWID;
+
+-- Wafers whose pairs must be worked out again. An empty lot_key is every lot.
+CREATE TABLE unplanned (wafer_key TEXT NOT NULL, lot_key TEXT NOT NULL, UNIQUE (wafer_key, lot_key));
+
+CREATE TABLE waiting (
+    scan_id TEXT PRIMARY KEY,
+    wafer_key TEXT NOT NULL,
+    lot_key TEXT,
+    urgent_at REAL,  -- from when it needs a person; NULL is never
+    entry TEXT NOT NULL
+);
+CREATE INDEX waiting_by_wafer ON waiting (wafer_key, lot_key);
+
+CREATE TABLE results (
+    id TEXT NOT NULL UNIQUE,
+    wafer_key TEXT NOT NULL,
+    post_lot_key TEXT,                      -- the post scan's own, which pairing goes by
+    lot_key TEXT,                           -- as the result shows it
+    post_id TEXT NOT NULL,
+    revision INTEGER NOT NULL,
+    measured_at REAL NOT NULL,
+    points INTEGER NOT NULL,
+    folder TEXT NOT NULL,
+    state TEXT NOT NULL DEFAULT 'pending',  -- pending, done or set_aside
+    tries INTEGER NOT NULL DEFAULT 0,
+    reason TEXT,
+    wanted INTEGER NOT NULL DEFAULT 0,      -- pairing asks for it today
+    current INTEGER NOT NULL DEFAULT 0,     -- queries show it: wanted and done, or standing in for its successor
+    successor TEXT,
+    drawn INTEGER NOT NULL DEFAULT 0,       -- 1 once report.html is there, -1 if it can't be made
+    checksums TEXT,
+    status TEXT,
+    row TEXT
+);
+CREATE INDEX results_by_wafer ON results (wafer_key, post_lot_key);
+CREATE INDEX results_by_state ON results (state, drawn);
+CREATE INDEX results_by_time ON results (measured_at, id) WHERE current;
+CREATE INDEX results_by_successor ON results (successor) WHERE successor IS NOT NULL;
+
+-- The long texts stand apart, so that listing results stays quick.
+CREATE TABLE plans (id TEXT PRIMARY KEY, event TEXT NOT NULL);
+CREATE TABLE documents (id TEXT PRIMARY KEY, document TEXT NOT NULL);

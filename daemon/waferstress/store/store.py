@@ -1,0 +1,155 @@
+"""Writing to the data folder, safely beside other threads and other processes."""
+
+import logging
+import os
+import sqlite3
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
+from pathlib import Path
+
+from filelock import FileLock
+
+from waferstress.durable import rename
+from waferstress.errors import StoreError
+from waferstress.store import ledger
+from waferstress.store.archive import Archive
+from waferstress.store.events import Event
+from waferstress.store.journal import Journal
+from waferstress.store.replay import apply
+
+_ENTRIES_PER_TRANSACTION = 2000
+
+log = logging.getLogger(__name__)
+
+
+class Store:
+    """Each change goes to the journal first, and reaches the ledger only from there.
+
+    So a crash between the two loses nothing, and a lost or damaged ledger is simply an empty one that has the
+    whole journal still to read.
+    """
+
+    def __init__(self, data_dir: Path) -> None:
+        self.data_dir = data_dir
+        self.archive = Archive(data_dir)
+        self.archive.create()
+        self.journal = Journal(self.archive.journal, lock=data_dir / "journal.lock")
+        self._path = ledger.ledger_path(data_dir)
+        self._among_threads = threading.RLock()
+        self._opening = FileLock(data_dir / "ledger.lock", timeout=60)
+        self._db: sqlite3.Connection | None = None
+        self._opened: os.stat_result | None = None
+        with suppress(sqlite3.Error):  # Refuses a newer format at once. Other faults are mended as they are met.
+            ledger.connect(self._path, "rw").close()
+
+    @contextmanager
+    def ledger(self) -> Iterator[sqlite3.Connection]:
+        """A transaction on a ledger that holds all of the journal. Keep it short: other writers wait."""
+        with self._among_threads:
+            try:
+                while not self.catch_up():
+                    pass
+                with self._transaction() as db:
+                    self._replay(db)
+                    yield db
+            except sqlite3.Error as error:
+                raise self._failure(error) from error
+
+    def record(self, db: sqlite3.Connection, *events: Event) -> None:
+        """Within `ledger()`. The events stand even if the transaction then fails."""
+        if events:
+            self.journal.append(events)
+            self._replay(db)
+
+    def catch_up(self) -> bool:
+        """Do a bounded share of a long replay, and say whether the rest is short."""
+        with self._among_threads:
+            try:
+                db = self._connection()
+                if self.journal.size() - db.execute("SELECT journal_offset FROM progress").fetchone()[0] < 1_000_000:
+                    return True
+                with self._transaction() as db:
+                    return self._replay(db, _ENTRIES_PER_TRANSACTION) < _ENTRIES_PER_TRANSACTION
+            except sqlite3.Error as error:
+                raise self._failure(error) from error
+
+    def ledger_is_sound(self) -> bool:
+        """Reads every page, so it is slow."""
+        with self._among_threads:
+            try:
+                db = self._connection()
+                offset = db.execute("SELECT journal_offset FROM progress").fetchone()[0]
+                verdict = db.execute("PRAGMA integrity_check").fetchall()[0][0]
+                return bool(verdict == "ok" and offset <= self.journal.size())
+            except sqlite3.Error as error:
+                if ledger.is_damage(error) or error.sqlite_errorcode == sqlite3.SQLITE_ERROR:  # A table is gone.
+                    return False
+                raise ledger.store_error(self._path, error) from error
+
+    def discard_ledger(self) -> None:
+        """The next use makes a new one. The old file is kept for whoever wants to know what happened."""
+        with self._among_threads, self._opening:
+            opened = self._opened
+            self.close()
+            # Another process may have found the damage first, and made the new one already.
+            if self._path.exists() and (opened is None or os.path.samestat(opened, self._path.stat())):
+                rename(self._path, self._path.with_suffix(".damaged"))
+
+    def close(self) -> None:
+        with self._among_threads:
+            if self._db:
+                self._db.close()
+            self._db = self._opened = None
+
+    @contextmanager
+    def _transaction(self) -> Iterator[sqlite3.Connection]:
+        db = self._connection()
+        db.execute("BEGIN IMMEDIATE")
+        with db:
+            yield db
+
+    def _connection(self) -> sqlite3.Connection:
+        if self._opened and not (self._path.exists() and os.path.samestat(self._opened, self._path.stat())):
+            self.close()
+        if self._db is None:
+            with self._opening:
+                db = ledger.connect(self._path, "rwc")
+                try:
+                    if not ledger.version(db):
+                        ledger.create_tables(db)
+                except BaseException:
+                    db.close()
+                    raise
+                self._db, self._opened = db, self._path.stat()
+        return self._db
+
+    def _replay(self, db: sqlite3.Connection, most: int | None = None) -> int:
+        start = offset = db.execute("SELECT journal_offset FROM progress").fetchone()[0]
+        if self.journal.size() < start:
+            raise StoreError(
+                f"{self.journal.path} is shorter than the ledger remembers. Restore the archive from a backup; "
+                "or, if it was just restored, run `waferstress rebuild`"
+            )
+        count = 0
+        for count, (event, offset) in enumerate(self.journal.read(start), start=1):
+            if event:
+                apply(db, event)
+            else:
+                log.error("%s: skipped a damaged entry that ends at byte %d", self.journal.path, offset)
+            if count == most:
+                break
+        if count:
+            db.execute("UPDATE progress SET journal_offset = ?, changes = changes + 1", (offset,))
+        return count
+
+    def _failure(self, error: sqlite3.Error) -> StoreError:
+        if not ledger.is_damage(error):
+            return ledger.store_error(self._path, error)
+        self.discard_ledger()
+        return StoreError(f"{self._path} was damaged ({error}), and is being made again from the archive")
+
+
+def now() -> datetime:
+    return datetime.now(UTC).astimezone()
