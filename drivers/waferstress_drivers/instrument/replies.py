@@ -7,6 +7,7 @@ from waferstress_drivers.instrument.link import Link
 from waferstress_drivers.instrument.transport import LinkError
 
 _LONGEST_LINE = 1024
+_FLOOD_BYTES = 8 * 1024 * 1024
 # Half the pace of 300 baud. A scan that keeps this up never runs out of time.
 _SLOWEST_BYTES_PER_SECOND = 15
 # Some instruments repeat the command's name before a block.
@@ -29,6 +30,7 @@ class Reply:
         self._link = link
         self._line_end = line_end
         self._buffer = bytearray()
+        self._received = 0
         self._deadline = time.monotonic() + 3 * link.timeout + 2
 
     def line(self) -> bytes:
@@ -109,7 +111,7 @@ class Reply:
         return data
 
     def _fill(self, *, scan: bool = False) -> None:
-        if time.monotonic() > self._deadline:
+        if time.monotonic() > self._deadline or (self._received > _FLOOD_BYTES and not scan):
             raise LinkError(_ENDLESS, bytes(self._buffer))
         try:
             data = self._link.receive(self._link.timeout)
@@ -130,3 +132,5 @@ class Reply:
             # Time earned by a fast start is not saved up for a trickle.
             earned = self._deadline + len(data) / _SLOWEST_BYTES_PER_SECOND
             self._deadline = min(earned, time.monotonic() + 3 * self._link.timeout + 30)
+        else:
+            self._received += len(data)
