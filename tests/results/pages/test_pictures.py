@@ -88,3 +88,15 @@ def test_the_difference_is_a_round_bowl_without_the_tilt_even_on_three_lines():
     assert float(difference.note.split()[0]) == pytest.approx(bowl()(0.045, 0) * 1e6, abs=0.1)
     assert np.nanmax(np.abs(share - np.rot90(share))) < 0.06
     assert share[45, 45] < 0.1
+
+
+def test_radii_make_a_map_as_diameters_do():
+    radius, turn = (axis.ravel() for axis in np.meshgrid(np.linspace(0.003, 0.045, 15), np.arange(25) * 2 * np.pi / 25))
+    values = painted((radius * np.cos(turn), radius * np.sin(turn), None), [25, -15], [10, -26])
+    assert values == pytest.approx([45, -67], abs=1)
+
+
+def test_a_coarse_scan_around_a_fine_one_is_no_hole():
+    coarse, fine = grid(13), grid(120, lambda x, y: np.hypot(x - 0.01, y) < 0.012)
+    layout = (np.concatenate([coarse[0], fine[0]]), np.concatenate([coarse[1], fine[1]]), None)
+    assert painted(layout, [10, -25], [2, -11]) == pytest.approx([14, -47], abs=0.1)

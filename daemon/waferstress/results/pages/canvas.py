@@ -18,7 +18,7 @@ _MOST_CORNERS = 6000
 """More points than this are averaged in cells first, since triangulating is the slow step."""
 _CELLS = 80
 _WIDEST_SECTOR_DEG = 61
-"""Three evenly spread lines are the fewest that make a map."""
+"""Three evenly spread lines leave this much between them. A wider sector is painted only if most are as wide."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,11 +78,18 @@ def _between_lines(points: Points, x: Floats, y: Floats) -> Painter:
     centred, x, y = replace(points, x=points.x - hub_x, y=points.y - hub_y), x - hub_x, y - hub_y
     lines = {angle: centred.along(angle) for angle in points.angles}
     radii = np.linspace(0, np.hypot(centred.x, centred.y).max() * (1 - 1e-5), PIXELS)
-    halves = sorted(((angle + turn) % 360, sign, angle) for angle in lines for turn, sign in ((0, 1), (180, -1)))
+    # A tool that scans radii leaves one half of a line empty.
+    halves = sorted(
+        ((angle + turn) % 360, sign, angle)
+        for angle, (position, _) in lines.items()
+        for turn, sign in ((0, 1), (180, -1))
+        if (sign * position).max() > np.ptp(position) / 10
+    )
     bearings = np.array([*(bearing for bearing, _, _ in halves), halves[0][0] + 360])
     bearing = (np.degrees(np.arctan2(y, x)) - bearings[0]) % 360 + bearings[0]
     spoke = np.interp(bearing, bearings, np.arange(len(bearings)))
-    too_wide = np.append(np.diff(bearings) > _WIDEST_SECTOR_DEG, False)[spoke.astype(int)]
+    sectors = np.diff(bearings)
+    too_wide = np.append(sectors > max(_WIDEST_SECTOR_DEG, 1.5 * typical(sectors)), False)[spoke.astype(int)]
     where = np.array([spoke, np.hypot(x, y) / radii[1]])
 
     def paint(values: Floats) -> Floats:
@@ -108,10 +115,8 @@ def _between_points(places: Floats, *, regular: bool) -> Painter:
         triangles = Delaunay(corners)
     except QhullError:
         return lambda _: np.full((PIXELS, PIXELS), np.nan)
-    vertices = corners[triangles.simplices]
-    longest = np.linalg.norm(vertices - np.roll(vertices, 1, axis=1), axis=2).max(axis=1)
     # Points that fall by chance leave wider gaps than a grid does without any being missing.
-    is_short = longest <= (1.3 if regular and not dense else 2.1) * np.percentile(longest, 80)
+    is_short = _stretch(triangles) <= (1.3 if regular and not dense else 2.1)
     pixels = np.stack(_pixel_centres(0, 0, PIXELS), axis=-1)
     triangle = triangles.find_simplex(pixels)
     covered = (triangle >= 0) & is_short[triangle]
@@ -128,6 +133,16 @@ def _between_points(places: Floats, *, regular: bool) -> Painter:
         return picture
 
     return paint
+
+
+def _stretch(triangles: Delaunay) -> Floats:
+    """Each triangle's longest side over the usual one, which is longer where a part was scanned more coarsely."""
+    vertices = triangles.points[triangles.simplices]
+    longest = np.linalg.norm(vertices - np.roll(vertices, 1, axis=1), axis=2).max(axis=1)
+    finest = np.full(len(triangles.points), np.inf)
+    np.minimum.at(finest, triangles.simplices, longest[:, None])
+    nearby = np.median(finest[triangles.simplices], axis=1)
+    return np.asarray(longest / np.maximum(nearby, np.percentile(longest, 80)), float)
 
 
 def _near_a_point(places: Floats, covered: NDArray[np.bool_]) -> NDArray[np.bool_]:

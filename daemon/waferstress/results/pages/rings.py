@@ -31,15 +31,14 @@ def ring_plots(points: Points, canvas: Canvas, pictures: Mapping[str, Floats], q
     if not covered.any():
         return []
     # The outermost rings clip only a few corners of the scan, and their average would jump.
-    enough = covered >= covered.max() / 4
-    ring = int(np.argmin(np.abs(np.linspace(0, 1, _RINGS) - _CHOSEN_RING) + (covered < 0.9 * covered.max())))
+    arc = covered * radii
+    enough = (covered > 0) & ((arc >= arc.max() / 4) | (radii < radii[arc.argmax()]))
+    ring = int(np.argmax(covered * np.interp(np.linspace(0, 1, _RINGS), [0, _CHOSEN_RING, 1], [0.001, 1, 0.001])))
 
     def around(values: Floats) -> Floats:
         return np.where(enough, np.nansum(values, axis=1) / np.maximum(covered, 1), np.nan)
 
-    spread = np.fmin.reduce(mean[enough], axis=1), np.fmax.reduce(mean[enough], axis=1)
-    lowest, highest = np.full((2, _RINGS), np.nan)
-    lowest[enough], highest[enough] = spread
+    lowest, highest = (np.where(enough, extreme.reduce(mean, axis=1), np.nan) for extreme in (np.fmin, np.fmax))
     interval = mean[ring] - 2 * noise[ring], mean[ring] + 2 * noise[ring]
     outward = _curves(radii, {name: around(values) for name, values in views.items()}, (lowest, highest))
     circling = _curves(degrees, {name: values[ring] for name, values in views.items()}, interval)
