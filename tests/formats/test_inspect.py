@@ -1,14 +1,17 @@
 """The options, their flags, and `inspect`."""
 
 import json
+import re
 import subprocess
 import sys
+import tomllib
+from pathlib import Path
 
 import pytest
 from pydantic import ValidationError
 from typer.testing import CliRunner
 
-from tests.formats.samples import grid_rows, star, text
+from tests.formats.samples import grid_rows, read, star, text
 from waferstress.cli import app
 from waferstress.cli.format_flags import read_options
 from waferstress.errors import SettingsError
@@ -55,6 +58,7 @@ def test_header_keys_add_to_those_of_the_settings():
         ({"columns": "x,y,height"}, "'height' does not fit"),
         ({"columns": "position=1,z=1"}, "two roles"),
         ({"columns": "position=0,z=1"}, "counted from 1"),
+        ({"table_lines": "9-3"}, "no range of lines"),
         ({"pixel_size": "5"}, "no unit"),
         ({"pixel_size": "0mm"}, "more than zero"),
         ({"header_keys": ["Specimen"]}, "KEY=NAME"),
@@ -81,3 +85,13 @@ def test_options_survive_json_and_refuse_typos():
 def test_options_and_flags_load_without_numpy():
     code = "import sys, waferstress.formats.options, waferstress.cli.inspect; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_the_manuals_unknown_layout():
+    manual = (Path(__file__).parents[2] / "docs" / "file-formats.md").read_text(encoding="utf-8")
+    sample, settings = re.findall(r"```\w*\n(.*?)```", manual.partition("### An unknown layout")[2], re.DOTALL)
+    options = tomllib.loads(settings)["sources"][0]["format"]
+    scan = read(sample + "50.0\t1.0\t1.2\n90.0\t4.2\t1.2\n", **options)
+    assert (scan.header.wafer_id, scan.header.phase, scan.header.film_thickness) == ("W05", "pre", 500e-9)
+    assert scan.header.measured_at.month == 3
+    assert scan.x.tolist() == pytest.approx([-0.04, 0, 0.04])

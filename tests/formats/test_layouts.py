@@ -105,6 +105,7 @@ def test_one_column_per_angle(style):
 def test_bare_angles_over_the_columns():
     assert_surface(read(text("Height (um)", "Position (mm),0,45,90,135", wide_rows())), 44)
     assert_surface(read(text("Position,0°,45°,90°,135°", "mm,um,um,um,um", wide_rows())), 44)
+    assert "positions or angles" in refusal(text("x (mm),0,45,90,135", wide_rows()), z_unit="um")
     doubtful = text(",0,45,90,135", wide_rows())
     assert "--columns" in refusal(doubtful, xy_unit="mm", z_unit="um")
     assert_surface(read(doubtful, columns="position", xy_unit="mm", z_unit="um"), 44)
@@ -138,6 +139,35 @@ def test_matrix_with_axes():
     assert_surface(read(text(with_axes("0")), columns="y", xy_unit="mm", z_unit="um"), 121)
     assert_surface(read(text(list(zip(*with_axes("x\\y (mm)"), strict=True))), z_unit="um"), 121)
     assert "unit" in refusal(text(with_axes("")))
+
+
+@pytest.mark.parametrize("shift", [0, 40])
+def test_a_matrix_is_not_taken_for_angles(shift):
+    assert "positions or angles" in refusal(text(with_axes("Position (mm)", shift)), z_unit="um")
+
+
+@pytest.mark.parametrize("margin", [[], [""]])
+def test_a_round_wafer_leaves_whole_rows_of_a_matrix_empty(margin):
+    top, *rows = with_axes("y\\x (mm), z (um)")
+    for y, row in zip(POSITIONS, rows, strict=True):
+        row[1:] = [z if np.hypot(x, y) < 39 else "" for x, z in zip(POSITIONS, row[1:], strict=True)]
+    assert_surface(read(text([margin + row for row in (top, *rows)], separator=";")), 69)
+    assert_surface(read(text([row[1:] for row in rows]), pixel_size="8mm", z_unit="um"), 69)
+
+
+def test_a_line_may_start_with_unmeasured_points():
+    scan = read(text("# points: 12", "position (mm),z (um)", "-48,", line_rows()))
+    assert (scan.x[0], np.isnan(scan.z[0])) == (-0.048, True)
+
+
+def test_a_scan_between_other_tables():
+    summary = ["Line,Radius,Bow", "1,20.5,3.2", "2,20.1,3.1"]
+    content = text(*summary, GRID, grid_rows(), *summary, "Wafer ID,W4")
+    assert "--table-lines" in refusal(content)
+    scan = read(content, table_lines="5-125")
+    assert_surface(scan, 121)
+    assert scan.header.wafer_id == "W4"
+    assert "incomplete" in refusal(content, table_lines="5-500")
 
 
 def test_gwyddion_matrix():

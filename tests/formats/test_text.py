@@ -113,6 +113,11 @@ def test_a_bad_cell_deep_in_a_large_file_names_its_line():
     assert "line 100003, column 2" in refusal(text("position (mm),z (um)", "", *rows))
 
 
+def test_labels_with_spaces_do_not_hide_the_tabs():
+    rows = [[f"Site {n}", f"{angle}°", *rest] for n, (angle, *rest) in enumerate(star_rows())]
+    assert_surface(read(text([["Point", *HEADINGS]], rows, separator="\t")), 44)
+
+
 def test_other_columns_and_a_row_of_totals_are_left_out():
     rows = [[f"P{n}", *row, "" if n % 9 else "checked"] for n, row in enumerate(grid_rows())]
     assert_surface(read(text("Point,x (mm),y (mm),z (um),Remark", rows, "Total,0,0,512.3,")), 121)

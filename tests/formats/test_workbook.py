@@ -27,7 +27,12 @@ def test_date_cells(rows):
 
 def test_a_table_away_from_the_corner_beside_a_sheet_of_notes():
     moved = [[], *([None, *row] for row in TABLE)]
-    assert_surface(read(workbook(Notes=[["Measured on", "tool", 3]], Scan=moved)), 44)
+    moved[1] += [None, "Lot", "L7"]
+    moved[2] += [None, "Operator", "Kim"]
+    scan = read(workbook(Notes=[["Wafer ID", "W9"], ["Tool", 3]], Scan=moved))
+    assert_surface(scan, 44)
+    assert scan.header.wafer_id == "W9"
+    assert scan.header.lot != "Operator"
 
 
 def test_numbers_pasted_as_text_with_decimal_commas():

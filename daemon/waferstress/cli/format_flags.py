@@ -23,6 +23,7 @@ def _flag(kind: Any, names: str, metavar: str | None, text: str) -> Any:
 
 _FLAGS = {
     "columns": _flag(str, "--columns", "ROLES", "In order (skip,position,z) or by heading (position=Dist,z=Bow)."),
+    "table_lines": _flag(str, "--table-lines", "RANGE", "The lines of numbers, such as 12- or 12-611."),
     "xy_unit": _flag(str, "--xy-unit", "UNIT", "Unit of positions, where the file states none."),
     "z_unit": _flag(str, "--z-unit", "UNIT", "Unit of heights, where the file states none."),
     "pixel_size": _flag(str, "--pixel-size", "LENGTH", "Spacing of heights that have no positions, such as 0.5mm."),

@@ -12,6 +12,7 @@ import numpy as np
 from waferstress.errors import InputError
 from waferstress.formats.dialect import Dialect, is_number, is_text, split
 from waferstress.formats.limits import MAX_CELLS, MAX_HEADER_LINES, check_count
+from waferstress.formats.options import cure
 from waferstress.scan import Floats
 
 _CHUNK = 2**19
@@ -58,6 +59,10 @@ class Body:
         if separator:
             for gap in (separator * 2, separator * 2, separator + "\n", "\n" + separator):
                 text = text.replace(gap, f"{gap[0]}{'' if self.labels else 'nan'}{gap[1]}")
+        if not self.labels:
+            # How Excel, R and Wyko say "not measured", which a round map does at a fifth of its points.
+            for word in ("#N/A", "N/A", "NA", "Bad"):
+                text = text.replace(word, "nan")
         converters: dict[int | str, Callable[[str], float]] = {
             column: self._collector(column) for column in self.labels
         }
@@ -98,7 +103,8 @@ class Body:
                 line, content = self.ended_at
                 raise InputError(
                     f"line {line} ({quoted(content)}) is not a row of numbers, yet more rows follow; "
-                    "mend that line or, if a second scan starts there, save each scan in a file of its own"
+                    "mend that line, save each scan in a file of its own or, if the file holds other tables, "
+                    f"name the scan's lines with {cure('table_lines', '12-611')}"
                 )
             else:
                 values.append(self._numbers(cells, number))

@@ -35,14 +35,11 @@ class Dialect:
     decimal: str
     width: int
     """Cells in a usual row."""
+    first_number: int
     needed: int
     """Cells that a row must have: those up to its last number."""
     text_columns: frozenset[int]
     decimal_given: bool
-
-    @property
-    def first_number(self) -> int:
-        return next(column for column in range(self.width) if column not in self.text_columns)
 
     def number(self, cell: str) -> float:
         """NaN for a cell that is empty or says "not measured". Raises ValueError with the reason."""
@@ -92,13 +89,11 @@ def split(line: str, separator: str | None) -> list[str]:
 def find_dialect(text: str, decimal: str | None) -> Dialect | None:
     """Judged from lines all through the text, where data outnumbers the header. None if it holds no table."""
     lines = _sample(text)
-    separator = max(SEPARATOR_NAMES, key=lambda separator: _digits_parted(lines, separator))
-    if _digits_parted(lines, separator) <= sum(len(line) for line in lines if is_number(line.strip())) / 2:
-        separator = None
+    separator = _separator(lines)
     shapes: dict[tuple[int, frozenset[int]], list[list[str]]] = {}
     weights: Counter[tuple[int, frozenset[int]]] = Counter()
     for cells in (split(line, separator) for line in lines):
-        texts = frozenset(column for column, cell in enumerate(cells) if is_text(cell))
+        texts = frozenset(column for column, cell in enumerate(cells) if is_text(cell.removesuffix("°")))
         numbers = sum(map(bool, cells)) - len(texts)
         if numbers >= (2 if texts else 1):
             shapes.setdefault((len(cells), texts), []).append(cells)
@@ -106,16 +101,28 @@ def find_dialect(text: str, decimal: str | None) -> Dialect | None:
     if not weights:
         return None
     width, texts = shape = max(weights, key=lambda shape: weights[shape])
-    needed = 1 + max(at for cells in shapes[shape] for at, cell in enumerate(cells) if cell and at not in texts)
+    used = {at for cells in shapes[shape] for at, cell in enumerate(cells) if cell} - texts
     numeric = [cell for cells in shapes[shape] for cell in cells[:50] if is_number(cell)]
-    return Dialect(separator, decimal or _decimal(numeric, separator, text), width, needed, texts, bool(decimal))
+    mark = decimal or _decimal(numeric, separator, text)
+    return Dialect(separator, mark, width, min(used), max(used) + 1, texts, bool(decimal))
 
 
 def _sample(text: str, count: int = 48, longest: int = 200_000) -> list[str]:
     starts = sorted({text.rfind("\n", 0, len(text) * part // count) + 1 for part in range(count)})
     ends = [text.find("\n", start) % (len(text) + 1) for start in starts]
     lines = [text[start:end] for start, end in zip(starts, ends, strict=True) if end - start < longest]
+    # A short table under a long header is seen only at the end.
+    lines += text[-2000:].split("\n")[1:][-8:]
     return [line for line in lines if line.strip() and not line.lstrip('" ').startswith("# ")]
+
+
+def _separator(lines: list[str]) -> str | None:
+    scores = {separator: _digits_parted(lines, separator) for separator in SEPARATOR_NAMES}
+    best = max(scores, key=lambda separator: scores[separator])
+    if scores[best] <= sum(len(line) for line in lines if is_number(line.strip())) / 2:
+        return None
+    # Spaces part whatever tabs do, and the number in a label such as "Site 12" besides.
+    return "\t" if best is None and scores["\t"] > 0.6 * scores[None] else best
 
 
 def _digits_parted(lines: list[str], separator: str | None) -> int:

@@ -93,7 +93,7 @@ def _at_spaces(words: list[str], options: ReadOptions) -> list[str]:
         value = words[count:]
         if count > 0 and field_of(" ".join(words[:count]), options) and any(map(str.isdigit, value[0])):
             return [" ".join(words[:count]), " ".join(value)]
-    return words if len(words) == 2 and words[1][0].isdigit() else []
+    return words if len(words) == 2 and any(map(str.isdigit, words[1])) else []
 
 
 def _pairs(cells: list[str], joint: str, options: ReadOptions) -> Iterator[Entry]:

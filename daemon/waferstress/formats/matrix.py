@@ -22,26 +22,27 @@ def read_with_axes(table: Table, options: ReadOptions) -> Reading | None:
     given = set(options.columns or ())
     if given - {"x", "y"} or len(table.filled) < 4:
         return None
+    first = table.dialect.first_number
     if not _has_axis(table):
-        if not given and (options.pixel_size or not np.isnan(table.values[0, 0])):
+        if not given and (options.pixel_size or not np.isnan(table.values[0, first])):
             return None
         table = with_top_row_as_headings(table)
     if not _has_axis(table):
         return None
-    corner = table.headings[0].text
-    used = [at for at, label in enumerate(table.headings) if at and label.text]
+    corner = table.headings[first].text
+    used = [at for at, label in enumerate(table.headings) if at > first and label.text]
     top = np.array([_coordinate(table, at) for at in used])
     names = re.findall(r"(?<![^\W\d_])[xy](?![^\W\d_])", corner.casefold())
     if not given and not _is_axis(top, names, corner):
         return None
-    if extra := set(table.filled) - {0, *used}:
+    if extra := set(table.filled) - {first, *used}:
         raise InputError(f"column {min(extra) + 1} has heights but no position above it; fill it in")
     lateral, height = _corner_units(corner)
     xy_unit = find_unit("xy_unit", lateral, table.entries, options)
     z_unit = find_unit("z_unit", height or table.height_unit(), table.entries, options)
     heights = block(table, used)
-    placed = placed_rows(table, [0], np.count_nonzero(~np.isnan(heights), axis=1) > 0)
-    axes = [axis * xy_unit.metres for axis in (top, table.column(0)[placed])]
+    placed = placed_rows(table, [first], np.count_nonzero(~np.isnan(heights), axis=1) > 0)
+    axes = [axis * xy_unit.metres for axis in (top, table.column(first)[placed])]
     across, down = np.meshgrid(*(axis if options.origin == "centre" else _about_zero(axis) for axis in axes))
     side = (list(given) or names or ["y"])[0]
     x, y = (down, across) if side == "x" else (across, down)
@@ -84,7 +85,7 @@ def centred_grid(shape: tuple[int, ...], x_pitch: float, y_pitch: float) -> tupl
 
 
 def _has_axis(table: Table) -> bool:
-    texts = [label.text for label in table.headings[1:] if label.text]
+    texts = [label.text for label in table.headings[table.dialect.first_number + 1 :] if label.text]
     return len(texts) >= 3 and all(map(is_number, texts))
 
 

@@ -1,6 +1,7 @@
 """What a person can tell the readers about files that don't explain themselves."""
 
 import codecs
+import re
 from typing import Any, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, field_validator, model_validator
@@ -34,6 +35,8 @@ class ReadOptions(BaseModel):
 
     columns: dict[Role, int | str] | None = None
     """Each role's column, by heading or by number from 1. A list such as ["skip", "position", "z"] is accepted too."""
+    table_lines: str | None = None
+    """The lines that hold the rows of numbers, as "12-" or "12-611", where the file holds other tables too."""
     xy_unit: str | None = None
     """For files that state none, as is `z_unit`."""
     z_unit: str | None = None
@@ -84,6 +87,14 @@ class ReadOptions(BaseModel):
         if len(set(columns.values())) < len(columns):
             raise ValueError("one column can't serve two roles")
         return columns
+
+    @field_validator("table_lines")
+    @classmethod
+    def _range_of_lines(cls, lines: str | None) -> str | None:
+        match = re.fullmatch(r"([1-9][0-9]{0,8})-([0-9]{0,9})", lines or "")
+        if lines is not None and (not match or int(match[2] or match[1]) < int(match[1])):
+            raise ValueError(f"'{lines}' is no range of lines; write the first and the last, as 12-611, or just 12-")
+        return lines
 
     @field_validator("xy_unit", "z_unit")
     @classmethod

@@ -14,6 +14,7 @@ from waferstress.formats.checks import check_complete, check_points, without_mar
 from waferstress.formats.decoding import ASSUMED, decode
 from waferstress.formats.header import read_header
 from waferstress.formats.joining import join
+from waferstress.formats.keys import entries_of
 from waferstress.formats.limits import check_size
 from waferstress.formats.names import from_name
 from waferstress.formats.options import ReadOptions
@@ -130,8 +131,9 @@ def _reading(data: bytes, options: ReadOptions) -> tuple[Reading, str]:
     """The points, and the file's decimal mark."""
     check_size(len(data))
     if workbook.is_workbook(data):
-        text, sheet = workbook.sheet_text(data, options)
+        text, sheet, beside = workbook.sheet_text(data, options)
         table = _table(text, options.model_copy(update={"decimal": None}))
+        table = replace(table, entries=[*table.entries, *entries_of(beside, "\t", options)])
         notes = {"workbook sheet": sheet}
     elif decoded := decode(data, options.encoding):
         table = _table(decoded[0], options)

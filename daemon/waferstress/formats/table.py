@@ -3,12 +3,14 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 import numpy as np
 
 from waferstress.errors import InputError
 from waferstress.formats.body import Body, quoted
 from waferstress.formats.dialect import SEPARATOR_NAMES, Dialect, find_dialect, is_number, is_text, split
+from waferstress.formats.heading_row import find_headings
 from waferstress.formats.headings import Heading, heading, is_unit, squeezed
 from waferstress.formats.keys import Entry, entries_of, field_of
 from waferstress.formats.limits import MAX_HEADER_LINES, MAX_POINTS, check_count
@@ -56,20 +58,27 @@ class Table:
 
 def find_table(text: str, options: ReadOptions) -> Table | None:
     check_count(text.count("\n"), MAX_POINTS + MAX_HEADER_LINES, "lines")
-    dialect = find_dialect(text, options.decimal)
-    found = dialect and _find_start(text, dialect, bare=options.pixel_size is not None)
+    earliest, _, last = (options.table_lines or "1-").partition("-")
+    below = []
+    if last:
+        end = _offset_of(int(last) + 1, text if text.endswith("\n") else text + "\n")
+        text, below = text[:end], text[end:].split("\n", MAX_HEADER_LINES)[:MAX_HEADER_LINES]
+    dialect = find_dialect(text[_offset_of(int(earliest), text) :], options.decimal)
+    found = dialect and _find_start(text, dialect, int(earliest), bare=options.pixel_size is not None)
     if not dialect or not found:
         return None
     above, start, first_line = found
-    titles, headings = _find_headings(above, dialect, options)
+    titles, headings = find_headings(above, dialect, options)
     if len(headings) > dialect.width and dialect.separator:
         # Rows may leave out empty cells at their end.
         dialect = replace(dialect, width=len(headings))
     headings += [heading("")] * (dialect.width - len(headings) if headings else 0)
-    keyed = {at: key for at, label in enumerate(headings) if (key := _key_column(at, label, options))}
+    # What stands beyond an empty column is a block of notes beside the table.
+    joined = takewhile(lambda column: column[0] < dialect.needed or column[1].text, enumerate(headings))
+    keyed = {at: key for at, label in joined if (key := _key_column(at, label, options))}
     body = Body(dialect, {at: [] for at in (*dialect.text_columns, *keyed)})
     values, line_numbers = body.read(text, start, first_line, keep_empty=options.pixel_size is not None)
-    entries = entries_of([*titles, *body.remarks], dialect.separator, options)
+    entries = entries_of([*titles, *body.remarks, *below], dialect.separator, options)
     for at, key in keyed.items():
         # Two wafers or phases in one table must be noticed. A varying "Step" or "Sample" only counts the rows.
         if len(body.labels[at]) == 1 or (key in ("wafer_id", "lot", "phase") and headings[at].words != ["sample"]):
@@ -89,23 +98,37 @@ def with_top_row_as_headings(table: Table) -> Table:
 
 
 def _names_height(label: Heading) -> bool:
-    return not re.search(r"\d", label.name) and any(word in ("z", "height", "heights") for word in label.words)
+    return not re.search(r"\d", label.name) and any(heading(word).role == ("z", 0) for word in label.words)
 
 
-def _find_start(text: str, dialect: Dialect, bare: bool) -> tuple[dict[int, str], int, int] | None:
+def _offset_of(line: int, text: str) -> int:
+    offset = 0
+    for _ in range(line - 1):
+        if not (offset := text.find("\n", offset) + 1):
+            raise InputError(f"the file is incomplete, or table_lines is wrong: it has no line {line - 1}")
+    return offset
+
+
+def _find_start(text: str, dialect: Dialect, earliest: int, bare: bool) -> tuple[dict[int, str], int, int] | None:
     """The lines above the first row by their numbers, and that row's offset and line number."""
     above: dict[int, str] = {}
-    start = 0
+    start, least = 0, 1 if bare else min(2, dialect.needed - dialect.first_number)
+    # Rows that hold no height, as at a round wafer's rim, belong to the table only if whole rows follow them.
+    lead_in: tuple[int, int] | None = None
     for number in range(1, MAX_HEADER_LINES):
         end = text.find("\n", start) % (len(text) + 1)
         line = text[start : min(end, start + 2**20)]
-        cells = split(line, dialect.separator)
+        cells = split(line, dialect.separator) if number >= earliest else []
         numeric = [cell.removesuffix("°") for at, cell in enumerate(cells) if at not in dialect.text_columns]
-        count = sum(map(is_number if any(map(is_text, numeric)) else bool, numeric))
-        least = 1 if bare else min(2, dialect.needed - dialect.first_number)
-        if count >= least and len(cells) >= dialect.needed and not is_text(numeric[0]) and not _is_heading_row(cells):
-            return above, start, number
-        if line.strip(' \t,;|"\f\u00a0') and not _EXCEL_HINT.fullmatch(line):
+        has_text, is_blank = any(map(is_text, numeric)), not line.strip(' \t,;|"\f\u00a0')
+        if len(cells) >= dialect.needed and (bare or not is_blank) and _may_be_row(cells, dialect):
+            if sum(map(is_number if has_text else bool, numeric)) >= least:
+                start, number = lead_in or (start, number)
+                return {at: line for at, line in above.items() if at < number}, start, number
+            lead_in = None if has_text else lead_in or (start, number)
+        elif not is_blank:
+            lead_in = None
+        if not is_blank and not _EXCEL_HINT.fullmatch(line):
             above[number] = line
         if end == len(text):
             break
@@ -113,79 +136,12 @@ def _find_start(text: str, dialect: Dialect, bare: bool) -> tuple[dict[int, str]
     return None
 
 
-def _is_heading_row(cells: list[str]) -> bool:
-    """A ruler of dashes, or angles over their columns: both pass for numbers at first sight."""
+def _may_be_row(cells: list[str], dialect: Dialect) -> bool:
+    """A ruler of dashes, and angles over their columns, pass for numbers at first sight."""
     filled = [cell for cell in cells if cell]
-    return all(set(cell) == {"-"} for cell in filled) or all(cell.endswith("°") for cell in filled)
-
-
-def _find_headings(above: dict[int, str], dialect: Dialect, options: ReadOptions) -> tuple[list[str], list[Heading]]:
-    rows = {number: _heading_cells(above[number], dialect) for number in list(above)[-12:]}
-    named = [number for number, cells in rows.items() if _names_columns(cells, dialect, options)]
-    fitting = [number for number in list(rows)[-2:] if _fits(rows[number], dialect, options)]
-    chosen = named[-1:] or [number for number in fitting if not _is_units(rows[number])][-1:] or fitting[-1:]
-    if not chosen:
-        return list(above.values()), []
-    cells, used = rows[chosen[0]], set(chosen)
-    headings = [heading(f"({cell})" if is_unit(cell) and _is_units(cells) else cell) for cell in cells]
-    for number in (number for number in rows if number > chosen[0]):
-        if _is_units(rows[number]):
-            used.add(number)
-            for at, unit in enumerate(map(_bare, rows[number][: len(headings)])):
-                headings[at] = replace(headings[at], unit=headings[at].unit or unit or None)
-        elif any(map(is_number, rows[number])) and above[number][0] != "#" and not field_of(rows[number][0], options):
-            raise InputError(f"line {number} ({quoted(above[number])}) is not a whole row of numbers; mend it")
-    return [line for number, line in above.items() if number not in used], headings
-
-
-def _heading_cells(line: str, dialect: Dialect) -> list[str]:
-    indented, line = line[0].isspace(), line.lstrip("#% ")
-    if dialect.separator:
-        cells = split(line, dialect.separator)
-    elif '"' in line:
-        cells = split(line, " ")
-    elif len(cells := re.split(r"\s*\t\s*|\s{2,}|\s*[,;]\s*", line.strip())) < dialect.needed:
-        cells = []
-        for word in line.split():
-            if cells and (word[0] in "([" or is_unit(word)) and not _is_units(line.split()):
-                cells[-1] += f" {word}"
-            else:
-                cells.append(word)
-    while cells and not cells[-1]:
-        cells.pop()
-    # Where spaces part the cells, an empty first heading shows only as an indent.
-    return ["", *cells] if indented and not dialect.separator and len(cells) == dialect.width - 1 else cells
-
-
-def _names_columns(cells: list[str], dialect: Dialect, options: ReadOptions) -> bool:
-    wanted = {squeezed(column) for column in (options.columns or {}).values() if isinstance(column, str)}
-    if wanted and wanted <= {squeezed(name) for cell in cells[:200] for name in (cell, heading(cell).name)}:
-        return True
-    roles = [heading(cell).role for cell in cells[:20] if not is_number(cell)]
-    count = sum(role is not None for role in roles)
-    if count >= 2 and len(cells) <= 2 * dialect.width:
-        return True
-    # "Angle;90" above two bare columns is a header line.
-    return count == 1 and _fits(cells, dialect, options) and not (len(cells) == 2 and is_number(cells[1]))
-
-
-def _fits(cells: list[str], dialect: Dialect, options: ReadOptions) -> bool:
-    if not dialect.needed <= len(cells) <= dialect.width or re.search(r"[:=]\s*(\d|$)", cells[0]):
+    if filled and (all(set(cell) == {"-"} for cell in filled) or all(cell.endswith("°") for cell in filled)):
         return False
-    return len(cells) > 3 or not (field_of(re.split("[:=]", cells[0])[0], options) and not heading(cells[-1]).role)
-
-
-def _bare(unit: str) -> str:
-    return unit.strip("()[]{}<>- ")
-
-
-def _is_units(cells: list[str]) -> bool:
-    units = sum(is_unit(_bare(cell)) for cell in cells)
-    return (
-        units > 0
-        and not any(heading(cell).role or is_number(cell) for cell in cells)
-        and (units >= 2 or sum(map(bool, cells)) == 1)
-    )
+    return not is_text(cells[dialect.first_number].removesuffix("°"))
 
 
 def _key_column(index: int, label: Heading, options: ReadOptions) -> str | None:

@@ -7,7 +7,7 @@ import numpy as np
 from waferstress.errors import InputError
 from waferstress.formats.columns import placed_rows
 from waferstress.formats.headings import DEGREES, Heading, heading
-from waferstress.formats.options import ReadOptions, cure
+from waferstress.formats.options import ReadOptions
 from waferstress.formats.reading import Reading, find_unit
 from waferstress.formats.roles import given_column, look_like_angles
 from waferstress.formats.table import Table, with_top_row_as_headings
@@ -28,10 +28,13 @@ def read(table: Table, options: ReadOptions) -> Reading | None:
     found = {at: angle for at, label in enumerate(table.headings) if at != first and (angle := _angle(label))}
     angles = np.array([angle for angle, _ in found.values()])
     marked = bool(found) and all(is_marked for _, is_marked in found.values())
-    if not forced and not (marked or _pass_for_angles(table.headings[first], angles)):
+    is_map = any(label.role and label.role[0] == "y" for label in table.headings)
+    if not forced and (is_map or not (marked or _pass_for_angles(table, first, angles))):
         return None
     for at in table.filled:
-        if at != first and at not in found and (not found or re.search(r"\d|^$", table.headings[at].text)):
+        # A column without a heading that stands before the positions only counts the rows.
+        pattern = r"\d|^$" if at > first else r"\d"
+        if at != first and at not in found and (not found or re.search(pattern, table.headings[at].text)):
             raise InputError(f"{table.describe(at)} has heights but no angle; give it a heading such as '45° (um)'")
     if len(set(angles)) < len(angles):
         raise InputError("two columns have the same angle; save each scan in a file of its own")
@@ -57,7 +60,7 @@ def _reading(table: Table, options: ReadOptions, first: int, angles: dict[int, f
 
 def _position_column(table: Table) -> int:
     named = [at for at, label in enumerate(table.headings) if label.role and label.role[0] in ("position", "x")]
-    return named[0] if named else 0
+    return named[0] if named else table.dialect.first_number
 
 
 def _angle(label: Heading) -> tuple[float, bool] | None:
@@ -74,13 +77,10 @@ def _angle(label: Heading) -> tuple[float, bool] | None:
     return float(match[2].replace(",", ".")), marked
 
 
-def _pass_for_angles(corner: Heading, angles: Floats) -> bool:
+def _pass_for_angles(table: Table, first: int, angles: Floats) -> bool:
     """Bare numbers over the columns may also count scans, or be a matrix's x."""
-    if corner.role and corner.role[0] == "position":
-        return len(angles) > 0 and 0 in angles and bool((np.diff(np.sort(angles)) >= 5).all())
-    if look_like_angles(angles) and not {"x", "y"} <= set(corner.words):
-        raise InputError(
-            f"the numbers over the columns may be angles or positions; for angles use {cure('columns', 'position')}, "
-            "and for a matrix give the first column's axis instead, as x or y"
-        )
-    return False
+    role = table.headings[first].role
+    if not role or role[0] != "position" or not len(angles) or angles.min() != 0:
+        return False
+    is_square = np.array_equal(np.sort(angles), np.sort(table.values[:, first]))
+    return not is_square and (look_like_angles(angles) or bool((angles % 7.5 == 0).all()))

@@ -7,7 +7,7 @@ import zipfile
 from typing import Any
 
 from waferstress.errors import InputError
-from waferstress.formats.limits import MAX_SHEET_CELLS, MAX_UNPACKED_BYTES, check_count, check_size
+from waferstress.formats.limits import MAX_HEADER_LINES, MAX_SHEET_CELLS, MAX_UNPACKED_BYTES, check_count, check_size
 from waferstress.formats.options import ReadOptions, cure
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
@@ -30,15 +30,16 @@ def is_workbook(data: bytes) -> bool:
     return any(member.filename.startswith("xl/workbook.") or member.filename == "content.xml" for member in members)
 
 
-def sheet_text(data: bytes, options: ReadOptions) -> tuple[str, str]:
-    """The scan's sheet as tab-separated text whose lines are the sheet's rows, and the sheet's name."""
+def sheet_text(data: bytes, options: ReadOptions) -> tuple[str, str, list[str]]:
+    """The scan's sheet as tab-separated text, a line for each row; its name; and the lines of the other sheets."""
     sheets = _sheets(data, options.sheet)
     rows = {name: len(_DATA_ROW.findall(text, 0, 2**20)) for name, text in sheets.items()}
     tables = [name for name in sheets if rows[name] >= 10]
     if len(tables) > 1:
         raise InputError(f"the sheets {_listed(tables)} all hold tables; choose one with {cure('sheet', tables[0])}")
     name = max(rows, key=lambda name: rows[name])
-    return sheets[name], name
+    text = sheets.pop(name)
+    return text, name, "".join(sheets.values()).split("\n")[:MAX_HEADER_LINES]
 
 
 def _sheets(data: bytes, wanted: str | None) -> dict[str, str]:
