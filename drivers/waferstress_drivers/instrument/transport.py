@@ -62,6 +62,7 @@ _CURES = {
     errno.ENOENT: "there is no such device; check its name, and that it is plugged in",
     errno.EACCES: "permission denied; add the service's user to the device's group, usually dialout",
     errno.ENOTTY: "that is not a serial port; check its name",
+    errno.EINVAL: "the device refuses these settings; check baud_rate, data_bits, parity and flow_control",
     errno.EAGAIN: _IN_USE,
     errno.EBUSY: _IN_USE,
     errno.EIO: "the device is gone; check its cable",
