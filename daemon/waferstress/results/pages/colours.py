@@ -16,6 +16,7 @@ from waferstress.scan import Floats
 FIELD_COLOURS = "viridis"
 HEIGHT_COLOURS = "RdBu_r"
 _SHADES = 127
+_LETTERS_ON_A_BAR = 28
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class Coloured:
 def coloured(picture: Floats, scale: Scale, colours: str) -> Coloured:
     values = np.asarray(MaxNLocator(5, steps=[1, 2, 5, 10], min_n_ticks=3).tick_values(scale.low, scale.high))
     ticks = [(float(at), stated(value)) for at, value in zip(scale.share(values), values, strict=True) if 0 <= at <= 1]
-    if sum(len(label) + 2 for _, label in ticks) > 36:
+    if (max(len(label) for _, label in ticks) + 1) > _LETTERS_ON_A_BAR * (ticks[1][0] - ticks[0][0]):
         ticks = ticks[::2]
     return Coloured(_png(scale.share(picture)[::-1], colours), _png(np.linspace(0, 1, _SHADES)[None], colours), ticks)
 
