@@ -88,6 +88,7 @@ def test_part_of_a_wafer_is_not_taken_for_a_whole_one():
     assert "--origin" in refusal(quarter)
     assert_surface(read(quarter, origin="centre"), 26)
     assert "--origin" in refusal(text(GRID, grid_rows(shift=150)))
+    assert "--origin" in refusal(text(GRID, [[f"{float(x) + 40}", y, z] for x, y, z in grid_rows()]))
 
 
 def test_flips():
@@ -203,6 +204,12 @@ def test_an_unknown_layout_is_read_through_options():
 def test_three_bare_columns_are_a_map_only_if_they_look_like_one():
     assert "--columns" in refusal(text(star_rows()), xy_unit="mm", z_unit="um")
     assert "--columns" in refusal(text("x (mm),y (mm),Thickness (nm)", grid_rows()))
+
+
+def test_headings_that_do_not_line_up_lend_no_units():
+    content = text("X position mm Z height um", line_rows(), separator=" ")
+    assert "unit" in refusal(content, columns="position,z")
+    assert_surface(read(content, xy_unit="mm", z_unit="um"), 11)
 
 
 def test_x_and_y_alone_are_a_line():

@@ -126,6 +126,12 @@ def test_other_columns_and_a_row_of_totals_are_left_out():
 @pytest.mark.parametrize("cut", range(2, 13))
 def test_a_file_cut_within_its_last_row_is_incomplete(cut):
     assert "incomplete" in refusal(star()[:-cut])
+    assert "incomplete" in refusal(text([["Wafer", *HEADINGS]], [["W01", *row] for row in star_rows()])[:-cut])
+
+
+@pytest.mark.parametrize("columns", ["x", "position", "z", "position=1,z=9"])
+def test_columns_that_do_not_fit_the_table(columns):
+    assert refusal(star(), columns=columns)
 
 
 @pytest.mark.parametrize("last", ["135,48,7.5", "135,48,NaN", "-----", "END"])
@@ -172,6 +178,7 @@ def test_files_without_a_table(content):
 
 def test_limits():
     assert "past the limit of 10,005,000" in refusal(b"x,z\n" + b"1,2\n" * (limits.MAX_POINTS + 6000))
+    assert "past the limit of 10,000,000" in refusal((b"1 " * 4000 + b"\n") * 4000, pixel_size="1um", z_unit="um")
     with pytest.raises(InputError, match="513 MiB, past the limit of 512 MiB"):
         limits.check_size(513 * 2**20)
 

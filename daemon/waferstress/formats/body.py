@@ -16,6 +16,7 @@ from waferstress.formats.options import cure
 from waferstress.scan import Floats
 
 _CHUNK = 2**19
+_WIDEST_TABLE_OF_POINTS = 64
 _START_OF_NUMBER = re.compile(r"[-+]?[\d.,]*(?:(?<=\d)[eE][-+]?\d*)?")
 _SUMMARY = re.compile(r"^\W*(?:total|sum|summe|mean|average|avg|median|min|max|std(?:ev)?)\W", re.I | re.MULTILINE)
 
@@ -33,10 +34,13 @@ class Body:
 
     def read(self, text: str, start: int, first_line: int, keep_empty: bool) -> tuple[Floats, Floats]:
         """The rows' values, and their line numbers."""
-        check_count(text.count("\n", start) * self.dialect.width, MAX_CELLS, "cells")
+        row_count, width = text.count("\n", start), self.dialect.width
+        check_count(row_count * width, MAX_CELLS, "cells")
+        if width > _WIDEST_TABLE_OF_POINTS:
+            check_count((row_count - 1) * (width - 1))
         _refuse_cut_row(text, start, self.dialect)
         blank = ' \f\u00a0"' if keep_empty and self.dialect.separator else ' \f\u00a0"\t;,|'
-        blocks, numbers = [np.empty((0, self.dialect.width))], [np.empty(0)]
+        blocks, numbers = [np.empty((0, width))], [np.empty(0)]
         for lines in _chunks(text, start):
             at = [number for number, line in enumerate(lines, first_line) if line.strip(blank)]
             rows = lines if len(at) == len(lines) else [lines[number - first_line] for number in at]
@@ -159,11 +163,13 @@ def _chunks(text: str, start: int) -> Iterator[list[str]]:
 
 def _refuse_cut_row(text: str, start: int, dialect: Dialect) -> None:
     """Many sound files lack the last line end, so a last row is called cut only if it is unlike those before it."""
-    tail = text[max(start, len(text) - 2**16) :].split("\n")
-    if not tail[-1].strip() or len(tail) < 5:
+    begin = text.rfind("\n", 0, max(start, len(text) - 2**16)) + 1
+    tail = text[begin:].split("\n")[-200:]
+    if not tail[-1].strip():
         return
-    *above, last = (split(line, dialect.separator) for line in tail[1:][-200:])
-    if not any(last) or not _START_OF_NUMBER.fullmatch(last[0]):
+    *above, last = (split(line, dialect.separator) for line in tail)
+    first = dialect.first_number
+    if not any(last) or len(last) <= first or not _START_OF_NUMBER.fullmatch(last[first]) or _SUMMARY.match(tail[-1]):
         return
     column = dialect.needed - 1
     if len(last) <= column or (len(last) == column + 1 and _lost_digits(last[column], above, column)):
@@ -174,7 +180,7 @@ def _lost_digits(cell: str, above: list[list[str]], column: int) -> bool:
     others = [cells[column] for cells in above if len(cells) > column]
     decimals = {_decimals(other) for other in others}
     # Only a writer that pads with zeros is sure to give every number the same length.
-    padded = len(decimals) == 1 and any(re.search(r"0(?:[eE].*)?$", other) for other in others)
+    padded = len(others) > 2 and len(decimals) == 1 and any(re.search(r"0(?:[eE].*)?$", other) for other in others)
     return padded and bool(_START_OF_NUMBER.fullmatch(cell)) and _decimals(cell) < decimals.pop()
 
 

@@ -35,14 +35,14 @@ def map_centre(x: Floats, y: Floats, z: Floats, origin: str | None) -> tuple[flo
     is_round = np.hypot(x - middle[0], y - middle[1])[measured].max() <= 0.55 * size
     if origin == "edge" or is_round:
         return middle
-    if not all(sided):
+    if not all(sided) and np.ptp(x if sided[0] else y) <= 0.6 * size:
         # Half a wafer, about its true centre.
         return 0.0, 0.0
     # A quarter of a wafer starts at 0 as well, but lacks the far corner.
-    starts_at_zero = max(np.abs(x).min(), np.abs(y).min()) <= 0.1 * size
+    starts_at_zero = all(sided) and max(np.abs(x).min(), np.abs(y).min()) <= 0.1 * size
     if starts_at_zero and np.hypot(x, y)[measured].max() >= 0.85 * np.hypot(np.abs(x).max(), np.abs(y).max()):
         return middle
-    raise InputError(f"the points all lie to one side of x = 0 and y = 0, so the wafer's centre is unknown; {_CURE}")
+    raise InputError(f"the points all lie to one side of x = 0 or y = 0, so the wafer's centre is unknown; {_CURE}")
 
 
 def _middle(values: Floats) -> float:

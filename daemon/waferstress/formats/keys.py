@@ -31,7 +31,7 @@ _NAMES = {
     "z_unit": "zunit zunits heightunit heightunits valueunit valueunits",
 }
 _FIELDS = {name: (field, rank) for field, names in _NAMES.items() for rank, name in enumerate(names.split())}
-_PAIR = re.compile(r"([^:=]*[^\W\d][^:=]*?)\s*[:=]\s*(\S.*)", re.DOTALL)
+_PAIR = re.compile(r"(?=[^:=]*?[^\W\d])([^:=]+)[:=]\s*(\S.*)", re.DOTALL)
 
 
 def field_of(key: str, options: ReadOptions) -> tuple[str, int] | None:
@@ -58,7 +58,7 @@ def value_of(entries: Sequence[Entry], *names: str) -> str | None:
 
 def entries_of(lines: Sequence[str], separator: str | None, options: ReadOptions) -> list[Entry]:
     entries: list[Entry] = []
-    rows = iter([_cells(line[:2000], separator, options) for line in lines])
+    rows = iter([_cells(line[:20_000], separator, options) for line in lines])
     for cells, joint in rows:
         known = [field_of(cell, options) is not None and not _PAIR.match(cell) for cell in cells[:20]]
         if len(cells) > 1 and known[1] and (known[0] or sum(known[1::2]) > 1):

@@ -42,6 +42,8 @@ def read_with_axes(table: Table, options: ReadOptions) -> Reading | None:
     z_unit = find_unit("z_unit", height or table.height_unit(), table.entries, options)
     heights = block(table, used)
     placed = placed_rows(table, [first], np.count_nonzero(~np.isnan(heights), axis=1) > 0)
+    if not placed.any():
+        raise InputError("the matrix is incomplete: it has no rows of heights; export it again")
     axes = [axis * xy_unit.metres for axis in (top, table.column(first)[placed])]
     across, down = np.meshgrid(*(axis if options.origin == "centre" else _about_zero(axis) for axis in axes))
     side = (list(given) or names or ["y"])[0]

@@ -14,6 +14,11 @@ _CURE = f"name the columns with {cure('columns', 'x,y,z')}, or as angle,position
 
 
 def find_roles(table: Table, options: ReadOptions) -> dict[Role, int]:
+    if options.columns and "z" not in options.columns:
+        raise InputError(
+            f"columns names only {', '.join(options.columns)}, which needs a row of angles or positions above the "
+            f"heights, and the table has {_listed(table)}; {_CURE}"
+        )
     if options.columns:
         return {role: given_column(table, column) for role, column in options.columns.items()}
     if any(label.role for label in table.headings):
@@ -80,8 +85,8 @@ def _layout(table: Table, found: dict[Role, int]) -> dict[Role, int]:
 def _from_numbers(table: Table, options: ReadOptions) -> dict[Role, int]:
     filled = table.filled
     if sum(is_number(label.text) for label in table.headings) > len(table.headings) / 2:
-        line, first = int(table.line_numbers[0]) - 1, quoted(table.headings[0].text)
-        raise InputError(f"line {line} has numbers but starts with {first}; mend that cell, or {_CURE}")
+        line, cell = int(table.line_numbers[0]) - 1, quoted(table.headings[0].text)
+        raise InputError(f"line {line} has numbers but starts with {cell}; mend that cell, or {_CURE}")
     if any(label.name for label in table.headings):
         raise InputError(f"none of the headings is known: the table has {_listed(table)}; {_CURE}")
     if not table.headings and not (options.xy_unit and options.z_unit) and not table.entries:

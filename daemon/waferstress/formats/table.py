@@ -69,7 +69,10 @@ def find_table(text: str, options: ReadOptions) -> Table | None:
         return None
     above, start, first_line = found
     titles, headings = find_headings(above, dialect, options)
-    if len(headings) > dialect.width and dialect.separator:
+    if len(headings) > dialect.width > 1 and not dialect.separator:
+        # Headings of several words can't be matched to columns that spaces part, and neither can their units.
+        headings = []
+    elif len(headings) > dialect.width:
         # Rows may leave out empty cells at their end.
         dialect = replace(dialect, width=len(headings))
     headings += [heading("")] * (dialect.width - len(headings) if headings else 0)

@@ -31,10 +31,12 @@ def read(table: Table, options: ReadOptions) -> Reading | None:
     is_map = any(label.role and label.role[0] == "y" for label in table.headings)
     if not forced and (is_map or not (marked or _pass_for_angles(table, first, angles))):
         return None
+    if not found:
+        raise InputError("no column has an angle; give each a heading such as '45° (um)'")
     for at in table.filled:
         # A column without a heading that stands before the positions only counts the rows.
         pattern = r"\d|^$" if at > first else r"\d"
-        if at != first and at not in found and (not found or re.search(pattern, table.headings[at].text)):
+        if at != first and at not in found and re.search(pattern, table.headings[at].text):
             raise InputError(f"{table.describe(at)} has heights but no angle; give it a heading such as '45° (um)'")
     if len(set(angles)) < len(angles):
         raise InputError("two columns have the same angle; save each scan in a file of its own")
