@@ -24,8 +24,7 @@ def measure(pre: Scan, post: Scan, inputs: Inputs) -> Curvature:
     """Raises InputError, with the cause and the cure, where nothing can be computed."""
     _check(inputs)
     common = overlap(pre, post, inputs)
-    survey, lines = common.survey, common.survey.lines
-    layout = survey.layout()
+    survey, lines, layout = common.survey, common.survey.lines, common.layout
     size = noise_of_change(survey, common.mixing)
     level = None
     if lines is not None and layout == "diameters" and inputs.level_lines:

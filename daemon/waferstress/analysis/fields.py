@@ -24,8 +24,9 @@ def tensor_map(survey: Survey, area: Floats, noise: Noise, inputs: Inputs) -> tu
     """The field over a map or three or more lines, and the radii of its neighbourhoods."""
     fit = _fit(survey.sites, inputs)
     tensor = algorithm_named(inputs.algorithm)(fit.quadric, *survey.z.T)
-    xx, xy, yy = (noise.at_sites(fit, matrix) for matrix in fit.hessian)
-    trace = (fit.hessian[0] + fit.hessian[2]) / 2
+    matrices = fit.hessian_matrices()
+    xx, xy, yy = (noise.at_sites(fit, matrix) for matrix in matrices)
+    trace = (matrices[0] + matrices[2]) / 2
     mean = (tensor[:, 0, 0] + tensor[:, 1, 1]) / 2
     average = np.einsum("n,nij->ij", area, tensor)
     summary = replace(
@@ -48,7 +49,7 @@ def along_profiles(survey: Survey, area: Floats, noise: Noise, inputs: Inputs) -
     on_axis: dict[int, float] = {}
     for line, (own, fit) in zip(lines, fits, strict=True):
         along[own] = algorithm_named(inputs.algorithm)(fit.quadric, *survey.z[own].T)[:, 0, 0]
-        unsure[own] = Noise(noise.size, noise.mixing.tocsr()[own]).at_sites(fit, fit.hessian[0])
+        unsure[own] = Noise(noise.size, noise.mixing.tocsr()[own]).at_sites(fit, *fit.hessian_matrices())
         radius[own] = fit.radius
         for axis in (0, 1):
             if abs(angle_between(line.angle_deg, 90 * axis)) <= SAME_DIRECTION_DEG:

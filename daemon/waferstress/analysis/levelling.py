@@ -12,12 +12,15 @@ from scipy.linalg.lapack import dtrtri
 from scipy.sparse import csr_array
 
 from waferstress.analysis.lines import Lines
-from waferstress.analysis.sites import Sites, Sparse
+from waferstress.analysis.sites import Ints, Sites, Sparse
 from waferstress.scan import Floats
 
-HIGHEST_DEGREE = 10
-MOST_NOISE = 0.8
+HIGHEST_DEGREE = 12
+MOST_NOISE = 1.1
 """The surface has the highest degree at which the corrections hold no more noise than this many readings' own."""
+
+_DEGREE, _ORDER = np.array([(k, m) for k in range(3, HIGHEST_DEGREE + 1) for m in range(-k, k + 1, 2)]).T
+"""A term is position ** degree times the cosine of order x angle, or the sine for a negative order."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,31 +38,31 @@ def levelling(sites: Sites, lines: Lines) -> Levelling:
     """For three or more lines."""
     position = lines.position(sites)
     radius = np.abs(position).max()
-    position /= radius
-    ramps = line_ramps(sites, lines)
     angle = np.radians(lines.angle_deg)
-    free = _free_ramps(angle)
+    ramps, free = line_ramps(sites, lines), _free_ramps(angle)
     free[len(lines) :] /= radius
-    columns = [(ramps @ free).T, sites.terms(lines.hub, radius)]
-    power = position**2
-    for degree in range(3, HIGHEST_DEGREE + 1):
-        power = power * position
-        columns.append(_harmonics(angle, degree).take(lines.of_site, axis=1) * power)
-    design = np.vstack(columns)
-    weighted = design * sites.weight
-    normal = weighted @ design.T
-    normal[np.diag_indices_from(normal)] *= 1 + 1e-12
-    normal[np.diag_indices_from(normal)] += 1e-20
+    count, quadric = free.shape[1], sites.terms(lines.hub, radius)
+    degree, harmonics = _higher_terms(angle)
+    powers = np.vander(position / radius, HIGHEST_DEGREE + 1, increasing=True).T
+    design = np.empty((count + len(quadric) + len(degree), len(sites)))
+    design[:count], design[count : count + len(quadric)] = (ramps @ free).T, quadric
+    higher = harmonics.take(lines.of_site, axis=1, out=design[-len(degree) :], mode="clip")
+    higher *= powers[degree]
+    root_weight = np.sqrt(sites.weight)
+    design *= root_weight
+    normal = design @ design.T
+    normal += np.diag(1e-12 * normal.diagonal() + 1e-20)  # terms that the lines can't tell apart are merely noisy
+
     # The inverse of a triangular factor holds, in its leading blocks, the fits of every lower degree too.
     root = dtrtri(cholesky(normal, check_finite=False))[0]
-    count = free.shape[1]
     variance = np.cumsum((root[:count] * (normal[:count, :count] @ root[:count])).sum(axis=0)) / sites.weight.sum()
-    ends = np.cumsum([len(block) for block in columns])[1:]
+    ends = count + len(quadric) + np.searchsorted(degree, np.arange(2, HIGHEST_DEGREE + 1), side="right")
     end = ends[max(np.count_nonzero(variance[ends - 1] <= MOST_NOISE**2) - 1, 0)]
-    estimate = free @ (root[:count, :end] @ root[:end, :end].T) @ weighted[:end]
-    # Rounding in the normal equations must not leak a quadric, which is far larger than the rest, into the offsets.
-    quadric = columns[1]
-    estimate -= (estimate @ quadric.T) @ np.linalg.pinv(quadric @ quadric.T, hermitian=True) @ quadric
+    estimate = (free @ root[:count, :end] @ root[:end, :end].T @ design[:end]) * root_weight
+
+    # Rounding must not leak the quadric, which is far larger than the rest, into the offsets.
+    gram = quadric @ quadric.T + 1e-13 * len(sites) * np.eye(len(quadric))
+    estimate -= np.linalg.solve(gram, quadric @ estimate.T).T @ quadric
     return Levelling(estimate, ramps)
 
 
@@ -71,14 +74,16 @@ def line_ramps(sites: Sites, lines: Lines) -> Sparse:
 
 def _free_ramps(angle: Floats) -> Floats:
     """A basis of the offsets and tilts that no plane explains."""
-    zero = np.zeros(len(angle))
-    plane = np.array([np.r_[zero + 1, zero], np.r_[zero, np.cos(angle)], np.r_[zero, np.sin(angle)]])
-    return np.asarray(np.linalg.qr(plane.T, mode="complete")[0][:, 3:])
+    plane = np.zeros((2, len(angle), 3))
+    plane[0, :, 0], plane[1, :, 1], plane[1, :, 2] = 1, np.cos(angle), np.sin(angle)
+    return np.asarray(np.linalg.svd(plane.reshape(-1, 3))[0][:, 3:])
 
 
-def _harmonics(angle: Floats, degree: int) -> Floats:
-    """(terms, lines): how the terms of one degree vary from line to line."""
-    if degree + 1 >= len(angle):
-        return np.eye(len(angle))
-    orders = np.arange(degree % 2, degree + 1, 2)[:, None]
-    return np.vstack([np.cos(orders * angle), np.sin(orders[1 - degree % 2 :] * angle)])
+def _higher_terms(angle: Floats) -> tuple[Ints, Floats]:
+    """The degree of each term of a polynomial beyond the quadric, and (terms, lines) how it varies among the lines."""
+    tied = len(angle) > _DEGREE + 1
+    # From some degree on, there are as many terms as lines, and each line is free.
+    own = np.arange(max(len(angle) - 1, 3), HIGHEST_DEGREE + 1)
+    harmonics = np.cos(_ORDER[tied, None] * angle - np.pi / 2 * (_ORDER[tied, None] < 0))
+    degree = np.concatenate([_DEGREE[tied], own.repeat(len(angle))])
+    return degree, np.vstack([harmonics, np.tile(np.eye(len(angle)), (len(own), 1))])

@@ -19,7 +19,8 @@ from waferstress.scan import Floats
 _NEIGHBOURS = {1: 10, 2: 36}
 _FEWEST_FOR_DEGREE = {1: {3: 9, 4: 13}, 2: {3: 24, 4: 45}}
 _MOST_INTERPOLATION_GAIN = 1.5
-_PAIRS_AT_ONCE = 100_000
+_PAIRS_AT_ONCE = 20_000
+_SAMPLE = 5000
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +53,7 @@ def patches(sites: Sites, targets: Sites, which: Ints, count: int) -> Iterator[P
         members = members[:, :-1]
         offset = (sites.at[:, members] - targets.at[:, chosen, None]) / scale
         quadric = quadric_terms(offset, None if sites.spread is None else sites.spread[:, members] / scale**2)
-        terms = np.stack([*quadric, *_higher_terms(offset, degrees)], axis=-1)
+        terms = np.stack([*quadric, *_higher_terms(offset, degrees)], axis=1).transpose(0, 2, 1)
         own = np.zeros((len(chosen), terms.shape[-1]))
         spread = None if targets.spread is None else targets.spread[:, chosen] / scale.T**2
         own[:, : len(quadric)] = quadric_terms(np.zeros(offset.shape[:2]), spread).T
@@ -61,15 +62,24 @@ def patches(sites: Sites, targets: Sites, which: Ints, count: int) -> Iterator[P
 
 
 @LAYOUTS.remembered
-def leave_one_out(sites: Sites) -> tuple[Sparse, Floats]:
-    """The matrix that gives each height less what its neighbours predict, and that difference's gain of noise."""
-    everyone = np.arange(len(sites))
-    prediction, found = _prediction(sites, sites, everyone, _NEIGHBOURS[sites.dimensions] + 1, own=False)
-    residual = (
-        csr_array((found.astype(float), everyone, np.arange(len(sites) + 1)), shape=prediction.shape) - prediction
-    )
-    gain = np.sqrt(residual.power(2) @ (1 / sites.weight))
-    return residual, np.where(found, gain, np.inf)
+def leave_one_out(sites: Sites, which: Ints) -> tuple[Sparse, Floats]:
+    """The matrix that gives some sites' heights less what their neighbours predict, and its gain of noise for each.
+
+    The gain is infinite where the neighbours can't predict a site.
+    """
+    prediction, found = _prediction(sites, sites, which, _NEIGHBOURS[sites.dimensions] + 1, own=False)
+    own = csr_array((found[which].astype(float), which, np.arange(len(which) + 1)), shape=(len(which), len(sites)))
+    residual = own - prediction.tocsr()[which]
+    return residual, np.where(found[which], np.sqrt(residual.power(2) @ (1 / sites.weight)), np.inf)
+
+
+def sample(sites: Sites) -> Ints:
+    """Enough sites to judge the noise by. They are drawn by their distance from the origin, which no turn changes."""
+    centre, radius = sites.extent()
+    if len(sites) <= _SAMPLE:
+        return np.arange(len(sites))
+    lot = (sites.squared_distance(np.zeros_like(centre)) / radius**2 * 1000 * np.pi) % 1
+    return np.flatnonzero(lot <= np.partition(lot, _SAMPLE)[_SAMPLE] + 1e-7)
 
 
 def interpolation(sites: Sites, targets: Sites, wanted: Flags) -> tuple[Sparse, Flags]:

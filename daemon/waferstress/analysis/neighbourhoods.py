@@ -16,7 +16,22 @@ GROWTH = 1.25
 RIM = 1 + 1e-6
 """A site exactly on a disc's rim is inside it, however its coordinates were rounded."""
 
-_TILE = 300
+_EVEN_DISC = {1: 45**0.5, 2: 192**0.5}
+"""By dimensions, the imbalance of an evenly filled disc. No disc is credited with less."""
+_TILE = 640
+_PAIRS_IN_CACHE = 40_000
+"""Masks are made and used a block at a time: fresh memory for a whole one costs more than the arithmetic."""
+
+
+def _triangle(terms: int) -> tuple[Ints, Ints, Ints]:
+    """The rows and columns of a symmetric matrix's distinct entries, and which of those each entry is."""
+    rows, columns = np.triu_indices(terms)
+    unpack = np.empty((terms, terms), dtype=np.intp)
+    unpack[rows, columns] = unpack[columns, rows] = np.arange(len(rows))
+    return rows, columns, unpack
+
+
+_TRIANGLES = {terms: _triangle(terms) for terms in (3, 6)}
 
 
 @dataclass(frozen=True)
@@ -42,9 +57,10 @@ def inverted(normal: Floats) -> tuple[Floats, Flags]:
     """
     matrix = normal.copy()
     regular = np.ones(normal.shape[2], dtype=bool)
+    least = 1e-12 * normal.diagonal().T + 1e-20
     for k in range(len(matrix)):
-        regular &= matrix[k, k] > 1e-12 * normal[k, k] + 1e-30
-        reciprocal = regular / np.where(regular, matrix[k, k], 1)
+        regular &= matrix[k, k] > least[k]
+        reciprocal = regular / np.maximum(matrix[k, k], least[k])
         column = matrix[:, k].copy()
         matrix[:, k] = 0
         matrix[k, k] = 1
@@ -54,30 +70,31 @@ def inverted(normal: Floats) -> tuple[Floats, Flags]:
     return matrix, regular
 
 
-def fit_discs(sites: Sites, centres: Floats, rule: Rule, *, slopes: bool) -> tuple[tuple[Sparse, ...], Floats]:
-    """For each coefficient a (centres, sites) matrix that gives it from the heights, and each disc's radius.
+def fit_discs(sites: Sites, centres: Floats, rule: Rule, *, slopes: bool) -> tuple[Sparse, Floats]:
+    """The matrix from the heights to each coefficient in turn at all the centres, and each disc's radius.
 
     The coefficients are the Hessian's, after the slopes if those are wanted. All the sites must determine a quadric.
     """
     first = 1 if slopes else 1 + sites.dimensions
     radius = np.empty(centres.shape[1])
-    order, counts, members, shares = [], [], [], []
-    for tile in _tiles(centres, np.arange(centres.shape[1])):
-        radius[tile], count, member, share = _fit_tile(sites, centres[:, tile], rule, first)
-        order.append(tile)
-        counts.append(count)
-        members.append(member)
-        shares.append(share)
-    starts = np.concatenate([[0], *counts]).cumsum().astype(np.int32)
-    shape = (len(radius), len(sites))
-    member, place = np.concatenate(members).astype(np.int32), np.argsort(np.concatenate(order))
-    matrices = [csr_array((share, member, starts), shape=shape) for share in np.concatenate(shares, axis=1)]
-    return tuple(matrix[place] if len(order) > 1 else matrix for matrix in matrices), radius
+    tiles = list(_tiles(centres, np.arange(len(radius))))
+    blocks: list[tuple[Ints, Ints, Floats]] = []
+    for which in tiles:
+        tile, inverse, radius[which] = _grow(sites, centres[:, which], rule)
+        blocks.extend(tile.shares(_at_centres(inverse, tile.centres, tile.scale)[first:], radius[which]))
+    counts, members, shares = zip(*blocks, strict=True)
+    coefficients = len(shares[0])
+    starts = np.concatenate([[0], *counts * coefficients]).cumsum().astype(np.int32)
+    data = np.concatenate([share[k] for k in range(coefficients) for share in shares])
+    matrix = csr_array((data, np.concatenate(members * coefficients), starts), shape=(len(starts) - 1, len(sites)))
+    if len(tiles) > 1:
+        matrix = matrix[(np.arange(coefficients)[:, None] * len(radius) + np.argsort(np.concatenate(tiles))).ravel()]
+    return matrix, radius
 
 
 def _tiles(centres: Floats, which: Ints) -> Iterator[Ints]:
     """Groups of centres that lie together, and so share most of their sites and one local coordinate system."""
-    if len(which) <= 2 * _TILE:
+    if len(which) <= _TILE:
         yield which
         return
     at = centres[:, which]
@@ -86,45 +103,77 @@ def _tiles(centres: Floats, which: Ints) -> Iterator[Ints]:
         yield from _tiles(centres, half)
 
 
-def _fit_tile(sites: Sites, centres: Floats, rule: Rule, first: int) -> tuple[Floats, Ints, Ints, Floats]:
-    origin = centres.mean(axis=1)
-    centres = centres - origin[:, None]
-    reach = float(np.sqrt((centres**2).sum(axis=0).max()))
-    scale = reach + rule.first_radius
-    distance = np.sqrt(sites.squared_distance(origin))
-    count = centres.shape[1]
-    radius, inverse = np.empty(count), None
-    pending, trial, loaded = np.arange(count), rule.first_radius, 0.0
+class _Tile:
+    """Some centres and the sites within `radius` of any, in scaled local coordinates. A disc is a row of a mask."""
+
+    def __init__(self, sites: Sites, centres: Floats, first_radius: float, radius: float) -> None:
+        origin = centres.mean(axis=1)
+        reach = float(np.linalg.norm(centres - origin[:, None], axis=0).max())
+        self.scale = reach + first_radius
+        self.centres = (centres - origin[:, None]) / self.scale
+        self.near = np.flatnonzero(sites.squared_distance(origin) <= (reach + radius * RIM) ** 2).astype(np.int32)
+        self.holds_up_to = np.inf if len(self.near) == len(sites) else radius
+        terms = sites[self.near].terms(origin, self.scale)
+        self.weighted = terms * sites.weight[self.near]
+        rows, columns, self.unpack = _TRIANGLES[len(terms)]
+        self.products = np.ascontiguousarray((self.weighted[rows] * terms[columns]).T)
+        self.step = max(_PAIRS_IN_CACHE // (len(self.near) + 1), 8)
+        at = terms[1 : 1 + sites.dimensions]
+        left = np.vstack([-2 * self.centres, (self.centres**2).sum(axis=0), np.ones(centres.shape[1])]).T
+        right = np.vstack([at, terms[0], (at**2).sum(axis=0)])
+        self.squared = np.empty((len(left), len(self.near)), dtype=np.float32)
+        for block in self._blocks(len(left)):
+            self.squared[block] = left[block] @ right
+
+    def holding(self, discs: Ints, radius: float, fewest: float) -> tuple[Ints, Floats]:
+        """Those of the discs that hold at least the `fewest` sites, and their normal matrices (Eq17)."""
+        inside = self.squared[discs] if len(discs) < len(self.squared) / 2 else self.squared
+        inside = inside <= np.float32((radius * RIM / self.scale) ** 2)
+        rows = np.arange(len(discs)) if len(inside) == len(discs) else discs
+        enough = np.bitwise_count(np.packbits(inside, axis=1)).sum(axis=1, dtype=np.int32)[rows] >= fewest
+        rows = rows[enough]
+        sums = np.empty((len(rows), self.products.shape[1]))
+        for block in self._blocks(len(rows)):
+            np.matmul(inside[rows[block]].astype(float), self.products, out=sums[block])
+        return discs[enough], sums.T[self.unpack]
+
+    def shares(self, inverse_rows: Floats, radius: Floats) -> Iterator[tuple[Ints, Ints, Floats]]:
+        """Eq18 and Eq19 for any heights: how many sites each disc has, which, and their share in each coefficient."""
+        limit = ((radius * RIM / self.scale) ** 2).astype(np.float32)
+        rows = np.ascontiguousarray(inverse_rows.transpose(0, 2, 1))
+        for block in self._blocks(len(radius)):
+            pairs = np.flatnonzero(self.squared[block] <= limit[block, None])
+            starts = np.arange(len(limit[block]) + 1) * len(self.near)
+            count = np.searchsorted(pairs, starts[1:]) - np.searchsorted(pairs, starts[:-1])
+            share = (rows[:, block] @ self.weighted).reshape(len(rows), -1).take(pairs, axis=1)
+            yield count, self.near.take(pairs - starts[:-1].repeat(count)), share
+
+    def _blocks(self, count: int) -> Iterator[slice]:
+        return (slice(start, start + self.step) for start in range(0, count, self.step))
+
+
+def _grow(sites: Sites, centres: Floats, rule: Rule) -> tuple[_Tile, Floats, Floats]:
+    """Each disc's inverse normal matrix, in the tile's coordinates, and its radius."""
+    count, terms = centres.shape[1], 3 * sites.dimensions
+    inverse, radius = np.empty((terms, terms, count)), np.zeros(count)
+    pending, trial = np.arange(count), rule.first_radius
+    tile = _Tile(sites, centres, rule.first_radius, 1.6 * trial)
+    every_reading, heaviest = sites.weight.sum() * (1 - 1e-12), sites.weight.max()
     while len(pending):
-        if loaded < trial:
-            loaded = np.inf if 2 * trial + reach > distance.max() / 2 and len(sites) <= 2 * _TILE else 1.6 * trial
-            near = np.flatnonzero(distance <= reach + loaded * RIM)
-            terms = sites[near].terms(origin, scale)
-            weighted = terms * sites.weight[near]
-            upper = np.triu_indices(len(terms))
-            products = np.ascontiguousarray((weighted[upper[0]] * terms[upper[1]]).T)
-            squared = _squared_distances(centres, sites.at[:, near] - origin[:, None])
-        sums = ((squared[pending] <= (trial * RIM) ** 2).astype(float) @ products).T
-        normal = np.empty((len(terms), len(terms), len(pending)))
-        normal[upper] = normal[upper[::-1]] = sums
-        found, regular = inverted(normal)
-        gain = hessian_gain(found) / scale**2
-        good = regular & (gain <= rule.most_gain) & (gain * trial**2 * np.sqrt(sums[0]) <= rule.most_imbalance)
-        good |= trial > reach + distance.max() or sums[0] >= sites.weight.sum() * (1 - 1e-12)
-        inverse = np.empty_like(found) if inverse is None else inverse
-        inverse[:, :, pending[good]], radius[pending[good]] = found[:, :, good], trial
-        pending, trial = pending[~good], trial * GROWTH
-    assert inverse is not None
-    inside = squared <= (radius[:, None] * RIM) ** 2
-    pairs = np.flatnonzero(inside)
-    rows = _at_centres(inverse, centres / scale, scale)[first:]
-    share = np.array([(row.T @ weighted).take(pairs) for row in rows])
-    return radius, inside.sum(axis=1), near[pairs % len(near)], share
-
-
-def _squared_distances(centres: Floats, at: Floats) -> Floats:
-    left = np.vstack([-2 * centres, (centres**2).sum(axis=0), np.ones(centres.shape[1])])
-    return left.T @ np.vstack([at, np.ones(at.shape[1]), (at**2).sum(axis=0)])
+        if trial > tile.holds_up_to:
+            tile = _Tile(sites, centres, rule.first_radius, 2 * trial)
+        # Most discs that are too small are known by their count alone, which is far cheaper than their fit.
+        fewest = (_EVEN_DISC[sites.dimensions] / (rule.most_gain * trial**2)) ** 2
+        tried, normal = tile.holding(pending, trial, min(fewest / heaviest, len(sites)))
+        if len(tried):
+            found, regular = inverted(normal)
+            gain, readings = hessian_gain(found) / tile.scale**2, normal[0, 0]
+            good = regular & (readings >= fewest) & (gain <= rule.most_gain)
+            good &= gain * trial**2 * np.sqrt(readings) <= rule.most_imbalance
+            good |= readings >= every_reading
+            inverse[:, :, tried[good]], radius[tried[good]] = found[:, :, good], trial
+        pending, trial = np.flatnonzero(radius == 0), trial * GROWTH
+    return tile, inverse, radius
 
 
 def _at_centres(inverse: Floats, centres: Floats, scale: float) -> Floats:

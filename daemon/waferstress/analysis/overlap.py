@@ -14,6 +14,7 @@ from waferstress.analysis.readings import distinct_points, usable_readings
 from waferstress.analysis.sites import Flags, Sites, Sparse
 from waferstress.analysis.spikes import averaged_without_spikes
 from waferstress.analysis.survey import Survey
+from waferstress.analysis.values import Layout
 from waferstress.errors import InputError
 from waferstress.inputs import Caution, Inputs
 from waferstress.scan import Scan
@@ -27,6 +28,7 @@ _LITTLE_OVERLAP = 0.75
 class Overlap:
     survey: Survey
     """With two heights at each site."""
+    layout: Layout
     mixing: Sparse
     """(sites, sources): the noise in post - pre is this times independent noises, all of one size."""
     scanned_radius: float
@@ -35,15 +37,14 @@ class Overlap:
 
 def overlap(pre_scan: Scan, post_scan: Scan, inputs: Inputs) -> Overlap:
     pre, post, both = distinct_points(*usable_readings(pre_scan, post_scan, inputs))
-    radii = [float(np.hypot(*survey.sites.at).max()) for survey in (pre, post)]
     if len(both) >= _ENOUGH_IN_COMMON * len(pre):
         survey, spikes = _rows(both, inputs)
-        mixing = diags_array(survey.sites.weight**-0.5).tocsr()
-        share, lost = len(both) / len(pre), _lines_lost(pre, post, survey)
+        mixing: Sparse = diags_array(survey.sites.weight**-0.5).tocsr()
+        share = len(both) / len(pre)
     else:
-        (pre, pre_spikes), (post, post_spikes) = _rows(pre, inputs), _rows(post, inputs)
-        survey, mixing, share = _interpolated(pre, post)
-        spikes, lost = pre_spikes + post_spikes, _lines_lost(pre, post, survey)
+        (pre_rows, pre_spikes), (post_rows, post_spikes) = _rows(pre, inputs), _rows(post, inputs)
+        survey, mixing, share = _interpolated(pre_rows, post_rows)
+        spikes = pre_spikes + post_spikes
     usable = survey.on_usable_lines()
     if usable.sum() < 3:
         raise InputError(
@@ -52,9 +53,15 @@ def overlap(pre_scan: Scan, post_scan: Scan, inputs: Inputs) -> Overlap:
         )
     if not usable.all():
         survey, mixing = survey[usable], mixing.tocsr()[np.flatnonzero(usable)]
-    spread = 0 if survey.sites.spread is None else survey.sites.spread[0] + survey.sites.spread[2]
-    radius = min(*radii, float((np.hypot(*survey.sites.at) + np.sqrt(3 * spread)).max()))
-    return Overlap(survey, mixing, radius, (*_spike_warning(spikes), *_overlap_warning(share, lost)))
+    layout = (pre if survey.lines is None else survey).layout()
+    warnings = (*_spike_warning(spikes), *_overlap_warning(share, _lines_lost(pre, post, survey)))
+    return Overlap(survey, layout, mixing, _scanned_radius(survey.sites, pre.sites, post.sites), warnings)
+
+
+def _scanned_radius(common: Sites, *scans: Sites) -> float:
+    """An averaged cell reaches beyond its centre, but not beyond the readings."""
+    reach = 0 if common.spread is None else np.sqrt(3 * (common.spread[0] + common.spread[2]))
+    return float(min((np.hypot(*common.at) + reach).max(), max(np.hypot(*scan.at).max() for scan in scans)))
 
 
 def _rows(survey: Survey, inputs: Inputs) -> tuple[Survey, int]:
@@ -95,8 +102,6 @@ def _transfer(moved: Survey, fixed: Survey) -> tuple[Sparse, Flags]:
     for angle, (rows, targets) in zip(fixed.lines.angle_deg, fixed.parts(), strict=True):
         if angle in sources and len(sources[angle][0]) >= FEWEST_ON_A_LINE:
             columns, sites = sources[angle]
-            if _side_by_side(moved.sites[columns], fixed.sites[rows], angle):
-                continue
             block, served[rows] = _within(sites, targets)
             entries = block.tocoo()
             transfer += coo_array((entries.data, (rows[entries.row], columns[entries.col])), shape=transfer.shape)
@@ -107,17 +112,10 @@ def _within(sites: Sites, targets: Sites) -> tuple[Sparse, Flags]:
     return interpolation(sites, targets, covered(sites, targets))
 
 
-def _side_by_side(first: Sites, second: Sites, angle_deg: float) -> bool:
-    """Parallel lines on different parts of the wafer."""
-    apart = first.along(angle_deg + 90).at.mean() - second.along(angle_deg + 90).at.mean()
-    return bool(abs(apart) > 0.05 * first.extent()[1])
-
-
 def _lines_lost(pre: Survey, post: Survey, common: Survey) -> list[float]:
     if pre.lines is None or post.lines is None or common.lines is None:
         return []
-    usable = np.unique(common.lines.angle_deg[common.lines.of_site[common.on_usable_lines()]])
-    return sorted({*pre.lines.angle_deg, *post.lines.angle_deg} - {*usable})
+    return sorted({*pre.lines.angle_deg, *post.lines.angle_deg} - {*common.lines.angle_deg})
 
 
 def _spike_warning(count: int) -> list[Caution]:

@@ -78,8 +78,10 @@ def _plan(x: Floats, y: Floats, slopes: bool) -> _Plan | None:
         sites = Sites(sites.at, np.where(at_hub, 1e-30, 1.0))
         lines = Lines(lines.angle_deg, np.where(at_hub, 0, lines.of_site), lines.hub)
     fit = fit_locally(sites, slopes=slopes)
-    if fit is None or lines is None:
-        return fit and _Plan(fit)
+    if fit is None:
+        return None
+    if lines is None:
+        return _Plan(fit)
     if len(sites) <= MOST_SITES_FITTED_SINGLY:
         return _Plan(fit, levelling(sites, lines))
     cell = lines.cells(sites, fit.whole.radius / _LEVELLING_CELLS_PER_RADIUS)

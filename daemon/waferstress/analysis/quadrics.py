@@ -9,7 +9,7 @@ import numpy as np
 from waferstress.analysis.algorithms import Quadric
 from waferstress.analysis.cells import cells_over
 from waferstress.analysis.neighbourhoods import Rule, fit_discs, hessian_gain, inverted
-from waferstress.analysis.sites import Sites, Sparse
+from waferstress.analysis.sites import PRODUCTS, Sites, Sparse
 from waferstress.scan import Floats
 
 # By number of dimensions, with R the radius of the layout.
@@ -18,10 +18,12 @@ FIRST_RADIUS = {1: 0.2, 2: 0.14}
 MOST_GAIN = {1: 40.0, 2: 60.0}
 """In 1 / R²."""
 MOST_IMBALANCE = 100.0
-"""A full disc has 13, and half of one 34."""
+"""A full disc has 14, and half of one 34."""
 
 CELLS_PER_RADIUS = 4
 MOST_SITES_FITTED_SINGLY = 1500
+_SYMMETRIC = np.array([[1.0, 0, 0, 0], [0, 1, 1, 0], [0, 0, 0, 1]])
+"""From xx, xy, yy to the four entries of a matrix."""
 _UNDETERMINED = 1e5
 """The imbalance of a whole layout that is a line, a ring or a cross, but for the rounding of its coordinates."""
 
@@ -49,10 +51,11 @@ class LocalFit:
     """A quadric around each site."""
 
     whole: WholeFit
-    hessian: tuple[Sparse, ...]
-    """For xx, xy and yy (xx alone along a line): from the heights of the fitted sites to the discs' centres."""
-    slope: tuple[Sparse, ...]
-    """Likewise. Empty where slopes are neglected."""
+    matrix: Sparse
+    """From the fitted sites' heights to each coefficient in turn at the discs' centres.
+
+    Those are the slopes, unless they are neglected, and then xx, xy and yy (xx alone along a line).
+    """
     centres: Floats
     radius: Floats
     """Of each disc."""
@@ -67,16 +70,19 @@ class LocalFit:
         whole, dimensions = self.whole, len(self.centres)
         beta = whole.solve @ z
         rest = z - beta @ whole.terms
+        found = (self.matrix @ rest).reshape(-1, len(self.radius))
         overall = beta[1 + dimensions :] / whole.radius**2
-        hessian = np.array([matrix @ rest for matrix in self.hessian]) + overall[:, None]
-        if not self.slope:
-            return _quadric(hessian, None, self.bilinear)
-        offset = self.centres - whole.centre[:, None]
-        slope = [
-            matrix @ rest + beta[1 + axis] / whole.radius + overall[axis : axis + dimensions] @ offset
-            for axis, matrix in enumerate(self.slope)
-        ]
-        return _quadric(hessian, np.array(slope), self.bilinear)
+        slope, hessian = found[: -len(overall)], found[-len(overall) :]
+        hessian += overall[:, None]
+        for axis, values in enumerate(slope):
+            offset = self.centres - whole.centre[:, None]
+            values += beta[1 + axis] / whole.radius + overall[axis : axis + dimensions] @ offset
+        return _quadric(hessian, slope if len(slope) else None, self.bilinear)
+
+    def hessian_matrices(self) -> list[Sparse]:
+        count, rows = len(self.radius), self.matrix.tocsr()
+        first = rows.shape[0] - len(PRODUCTS[len(self.centres)]) * count
+        return [rows[start : start + count] for start in range(first, rows.shape[0], count)]
 
 
 def fit_whole(sites: Sites) -> WholeFit | None:
@@ -111,11 +117,11 @@ def fit_locally(sites: Sites, radius: float | None = None, *, slopes: bool) -> L
     whole = fit_whole(sites)
     if whole is None:
         return None
-    most_gain = MOST_GAIN[dimensions] / size**2 if radius is None else np.inf
-    rule = Rule(first, most_gain, max(MOST_IMBALANCE, whole.imbalance))
-    matrices, radii = fit_discs(sites, centres, rule, slopes=slopes)
-    split = dimensions if slopes else 0
-    return LocalFit(whole, matrices[split:], matrices[:split], centres, radii, average, bilinear)
+    # A narrow strip can't meet the usual limits with any disc, and is held to what the whole of it can do.
+    most_gain = max(MOST_GAIN[dimensions], 4 * whole.imbalance / np.sqrt(sites.weight.sum())) / size**2
+    rule = Rule(first, most_gain if radius is None else np.inf, max(MOST_IMBALANCE, whole.imbalance))
+    matrix, radii = fit_discs(sites, centres, rule, slopes=slopes)
+    return LocalFit(whole, matrix, centres, radii, average, bilinear)
 
 
 def _quadric(hessian: Floats, slope: Floats | None, bilinear: Sparse | None = None) -> Quadric:
@@ -123,7 +129,7 @@ def _quadric(hessian: Floats, slope: Floats | None, bilinear: Sparse | None = No
     if len(hessian) == 1:
         hessian = np.pad(hessian, ((0, 2), (0, 0)))
         slope = None if slope is None else np.pad(slope, ((0, 1), (0, 0)))
-    matrix = hessian.T.take((0, 1, 1, 2), axis=1)
+    matrix = hessian.T @ _SYMMETRIC
     vector = None if slope is None else slope.T
     if bilinear is not None:
         matrix, vector = bilinear @ matrix, None if vector is None else bilinear @ vector

@@ -85,7 +85,7 @@ def _measured(scan: Scan, phase: str) -> Survey:
 
 
 def _with_hub_shared_out(sites: Sites, lines: Lines, z: Floats) -> Survey:
-    """Give the readings at the hub to the lines by height, since each line has its own offset and rows have no order."""
+    """Give the hub's readings to the lines by height, since each line has its own offset and rows have no order."""
     at_hub = np.flatnonzero(lines.of_site == AT_HUB)
     at_hub = at_hub[np.argsort(z[at_hub])]
     position, owners = lines.position(sites), np.arange(len(lines))
@@ -116,7 +116,14 @@ def _on_lines_of(pre: Survey, post: Survey) -> Survey:
     if not matched.any():
         raise InputError(
             f"The scans have no line in common: the pre scan's lie at {_listed(pre.lines)} degrees, and the post "
-            f"scan's at {_listed(post.lines)}. Measure both at the same angles, or check that these two belong together."
+            f"scan's at {_listed(post.lines)}. Measure both at the same angles, or check that they belong together."
+        )
+    across = pre.lines.angle_deg[0] + 90
+    aside = abs(pre.sites.along(across).at.mean() - post.sites.along(across).at.mean()) if apart.size == 1 else 0
+    if aside > 0.05 * pre.sites.extent()[1]:
+        raise InputError(
+            f"The two scans do not overlap: their lines run side by side, {aside * 1e3:.3g} mm apart. "
+            "Measure both along the same line, or check that they belong together."
         )
     angle = np.where(matched, pre.lines.angle_deg[apart.argmin(axis=1)], post.lines.angle_deg)
     angle, line = np.unique(angle, return_inverse=True)

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from waferstress.analysis.nearby import Patches, leave_one_out, patches
+from waferstress.analysis.noise import unpredicted
 from waferstress.analysis.quadrics import fit_locally
 from waferstress.analysis.sites import Flags, Ints, Sites, renumbered
 from waferstress.analysis.survey import Survey
@@ -14,7 +15,7 @@ from waferstress.scan import Floats
 
 STANDS_OUT = 8.0
 """In standard deviations, both of the whole scan and of the spike's own surroundings."""
-LOWEST_SPIKE = 20e-9
+LOWEST_SPIKE = 50e-9
 
 _MEDIAN_TO_SIGMA = 1.4826
 _PATCH = {1: 17, 2: 36}
@@ -30,11 +31,7 @@ def averaged_without_spikes(survey: Survey, cell: Ints | None) -> tuple[Survey, 
     if cell is not None:
         sound = ~_within_cells(survey, cell, lowest)
         survey = survey.merged(cell) if sound.all() else survey[sound].merged(renumbered(cell[sound])[1])
-    for _ in range(_PASSES):
-        spike = _among_sites(survey, lowest)
-        if not spike.any():
-            break
-        survey = survey[~spike]
+    survey = survey[~_among_sites(survey, lowest)]
     return survey, readings - round(survey.sites.weight.sum())
 
 
@@ -50,47 +47,60 @@ def _views(z: Floats) -> Floats:
     return z if z.shape[1] == 1 else np.column_stack([z, z[:, 1] - z[:, 0]])
 
 
-def _scores(survey: Survey) -> tuple[Floats, Floats]:
-    """How far each site is from what its neighbours predict, in each view: in metres, and as one reading's noise."""
-    z = _views(survey.z)
-    miss, gain = np.empty_like(z), np.empty(len(z))
-    for own, sites in survey.parts():
-        residual, gain[own] = leave_one_out(sites)
-        miss[own] = np.abs(residual @ z[own])
-    return miss, miss / gain[:, None]
-
-
 def _among_sites(survey: Survey, lowest: float) -> Flags:
-    miss, score = _scores(survey)
-    suspect = (miss > lowest) & (score > 3 * _MEDIAN_TO_SIGMA * np.median(score, axis=0))
-    z, height = _views(survey.z), np.zeros_like(score)
-    for own, sites in survey.parts():
+    views = Survey(survey.sites, survey.lines, _views(survey.z))
+    miss, gain = np.empty_like(views.z), np.empty((len(views), 1))
+    for own, sites in views.parts():
+        residual, gain[own, 0] = leave_one_out(sites, np.arange(len(sites)))
+        miss[own] = np.abs(residual @ views.z[own])
+    score = miss / gain
+    noise = _MEDIAN_TO_SIGMA * np.median(score, axis=0)
+    spike = np.zeros(len(views), dtype=bool)
+    for _ in range(_PASSES):  # spikes that crowd together come to light one after another
+        left = np.flatnonzero(~spike)
+        height = _isolated_heights(views[left], ((miss > lowest) & (score > 3 * noise))[left], lowest)
+        if not height.any():
+            break
+        # In a small scan the spikes spoil most predictions, so the scan's noise is judged without them.
+        rest = unpredicted(views[left[~height.any(axis=1)]])
+        noise = _MEDIAN_TO_SIGMA * np.median(np.abs(rest), axis=0) if len(rest) else noise
+        found = (np.minimum(height, 1.5 * score[left]) > STANDS_OUT * noise).any(axis=1)
+        if not found.any():
+            break
+        spike[left[found]] = True
+    return spike
+
+
+def _isolated_heights(views: Survey, suspect: Flags, lowest: float) -> Floats:
+    height = np.zeros_like(views.z)
+    for own, sites in views.parts() if suspect.any() else []:
         for view in np.flatnonzero(suspect[own].any(axis=0)):
             for patch in patches(sites, sites, np.flatnonzero(suspect[own, view]), _PATCH[sites.dimensions]):
-                height[own[patch.targets], view] = _height_if_isolated(patch, sites, z[own, view], lowest)
-    isolated = height.any(axis=1)
-    if not isolated.any():
-        return np.asarray(isolated)
-    # In a small scan the spikes spoil most predictions, so the scan's noise is judged without them.
-    noise = _MEDIAN_TO_SIGMA * np.median(_scores(survey[~isolated])[1], axis=0)
-    return np.asarray((height > STANDS_OUT * noise).any(axis=1))
+                height[own[patch.targets], view] = _height_if_isolated(patch, sites, views.z[own, view], lowest)
+    return height
 
 
 def _height_if_isolated(patch: Patches, sites: Sites, z: Floats, lowest: float) -> Floats:
     """Drop each patch's worst sites one by one. The target's score, if it is among them and the rest is smooth."""
     root = np.sqrt(sites.weight[patch.members]) * (patch.reach < 1 - 1e-6)
     design = patch.terms * root[:, :, None]
-    transposed = design.transpose(0, 2, 1)
-    unexplained = np.eye(root.shape[1]) - design @ np.linalg.solve(transposed @ design + patch.ridge, transposed)
-    residual = (unexplained @ (root * (z[patch.members] - z[patch.members[:, 1:2]]))[:, :, None])[:, :, 0]
+    heights, quadric = root * (z[patch.members] - z[patch.members[:, 1:2]]), 3 * sites.dimensions
+    unexplained = _unexplained(design, patch.ridge)
+    residual = (unexplained @ heights[:, :, None])[:, :, 0]
     spare = np.count_nonzero(root, axis=1) - design.shape[2]
+    # At the end of a line or the rim of a map, a real roll-off looks like a spike, but it bends the sites before it.
+    at_rim = unexplained[:, 0, 0] < 0.45
+    bend = _unexplained(design[:, 1:, :quadric], patch.ridge[:quadric, :quadric]) @ heights[:, 1:, None]
+    least = np.maximum(lowest * root[:, 0], at_rim * STANDS_OUT / 2 * np.sqrt((bend**2).mean(axis=(1, 2))))
     each = np.arange(len(root))
     own, height = np.zeros(len(root)), np.zeros(len(root))
-    for dropped in range(1, _MOST_IN_A_PATCH + 1):
+    # On a map of a few dozen sites, four of them are a whole bump.
+    most = _MOST_IN_A_PATCH if sites.dimensions == 1 or len(sites) > 200 else _MOST_IN_A_PATCH // 2
+    for dropped in range(1, most + 1):
         freedom = np.maximum(np.einsum("mkk->mk", unexplained), 1e-6)
         score = np.abs(residual) / np.sqrt(freedom)
         worst = score.argmax(axis=1)
-        own = np.where((worst == 0) & (own == 0) & (score[:, 0] > lowest * root[:, 0]), score[:, 0], own)
+        own = np.where((worst == 0) & (own == 0) & (score[:, 0] > least), score[:, 0], own)
         column = unexplained[each, :, worst]
         pull = column / freedom[each, worst, None]
         residual = residual - pull * residual[each, worst, None]
@@ -99,6 +109,12 @@ def _height_if_isolated(patch: Patches, sites: Sites, z: Floats, lowest: float) 
         judged = spare >= max(_FEWEST_SPARE_SITES, 3 * dropped)
         height = np.where(judged & (own > STANDS_OUT * rest), own, height)
     return height
+
+
+def _unexplained(design: Floats, ridge: Floats) -> Floats:
+    """For each patch, the matrix from heights to the residuals of their fit."""
+    transposed = design.transpose(0, 2, 1)
+    return np.asarray(np.eye(design.shape[1]) - design @ np.linalg.solve(transposed @ design + ridge, transposed))
 
 
 def _within_cells(survey: Survey, cell: Ints, lowest: float) -> Flags:
@@ -123,10 +139,9 @@ def _within_cells(survey: Survey, cell: Ints, lowest: float) -> Flags:
                 level = _medians(off[suspect], group)
                 height = np.abs(off[suspect] - level[group])
                 run = sites.at[:, beside[used, 1:]] - sites.at[:, used, None]
-                rise = mean[beside[used, 1:]] - (mean[used] + level)[:, None] - (slope[:, used, None] * run).sum(axis=0)
-                limit = np.maximum(
-                    STANDS_OUT * _MEDIAN_TO_SIGMA * _medians(height, group), 2 * np.abs(rise).max(axis=1)
-                )
+                expected = (mean[used] + level)[:, None] + (slope[:, used, None] * run).sum(axis=0)
+                step = np.abs(mean[beside[used, 1:]] - expected).max(axis=1)
+                limit = np.maximum(STANDS_OUT * _MEDIAN_TO_SIGMA * _medians(height, group), 2 * step)
                 spike[own[suspect]] |= height > np.maximum(limit, least)[group]
     return spike
 

@@ -64,11 +64,11 @@ class Survey:
 
 
 def _is_grid(sites: Sites) -> bool:
-    """On a grid, at any angle, the step to a site's nearest neighbour nearly always leads on to another site."""
+    """On a square, oblong or hexagonal grid, each site's nearest neighbour is one pitch away along an axis."""
     if len(sites) < 4:
         return False
-    tree, at = KDTree(sites.at.T), sites.at.T
-    pitch, nearest = (np.asarray(found)[:, 1] for found in tree.query(at, 2))
-    beyond = np.minimum(tree.query(2 * at[nearest] - at)[0], tree.query(2 * at - at[nearest])[0])
-    even = np.abs(pitch - np.median(pitch)) < 0.05 * pitch
-    return bool(np.mean(even & (beyond < 0.05 * pitch)) > 0.7)
+    middle = sites.at[:, np.argpartition(sites.squared_distance(sites.at.mean(axis=1)), min(len(sites), 500) - 1)[:500]]
+    nearest = np.asarray(KDTree(middle.T).query(middle.T, 2)[1])[:, 1]
+    step = [1, 1j] @ (middle[:, nearest] - middle)
+    even = np.abs(np.abs(step) / np.median(np.abs(step)) - 1) < 0.05
+    return bool(abs(np.mean(even * np.exp(12j * np.angle(step)))) > 0.8)
