@@ -15,7 +15,7 @@ from waferstress.units import MPA
 
 DEGREE = 8
 """Enough to size the bias, at a small part of the cost of the whole model."""
-SURE = 3.5
+SURE = 3.0
 """Standard deviations."""
 
 

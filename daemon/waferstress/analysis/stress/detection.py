@@ -11,6 +11,8 @@ DEGREES = (2, 6)
 """An even film shows best in a quadric; an uneven one whose mean is zero needs more."""
 CHANCE = 5e-4
 """That noise alone passes for a change, at each degree."""
+MARGIN = 2.0
+"""On the noise's variance. Neighbouring heights err together where one scan was interpolated, or the tool drifted."""
 
 
 def below_noise(samples: Samples) -> Caution | None:
@@ -22,7 +24,7 @@ def below_noise(samples: Samples) -> Caution | None:
         explained, patterns = float(np.sum((basis.T @ change) ** 2)), basis.shape[1]
         # Where the heights scatter more than the stated noise, their scatter is the measure.
         scatter = max((change @ change - explained) / (freedom - patterns), 1) if freedom > 2 * patterns else 1
-        if patterns and chdtrc(patterns, explained / scatter) < CHANCE:
+        if patterns and chdtrc(patterns, explained / (MARGIN * scatter)) < CHANCE:
             return None
     return Caution(
         "below_noise",

@@ -7,7 +7,7 @@ from waferstress.analysis.stress.bias import stoney_biased
 from waferstress.analysis.stress.detection import below_noise
 from waferstress.analysis.stress.limits import large_deflection, thick_film
 from waferstress.analysis.stress.mismatch import pre_scan_mismatch
-from waferstress.analysis.stress.plate import obstacle, plate, wafer_radius
+from waferstress.analysis.stress.plate import obstacle, partial_scan, plate, wafer_radius
 from waferstress.analysis.stress.plausibility import implausible_stress, implausible_thickness
 from waferstress.analysis.stress.samples import Samples, take_samples
 from waferstress.analysis.stress.stoney import stoney, stoney_factor
@@ -42,7 +42,9 @@ def _checks(
     if not mistyped:
         yield large_deflection(curvature, inputs, wafer_radius(samples, inputs))
         yield thick_film(inputs)
-    if model == "stoney" and not mismatch and not unchanged:
+    if model == "plate":
+        yield partial_scan(samples, inputs)
+    elif not mismatch and not unchanged:
         yield stoney_biased(curvature, samples, inputs, stoney_factor(inputs))
 
 

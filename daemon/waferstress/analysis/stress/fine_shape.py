@@ -17,7 +17,7 @@ RING_DEGREE = 18
 LINE_DEGREE = 38
 MOST_PATTERNS = 24
 """What the last band counts as. It holds all that the polynomials leave, which is seldom spread evenly."""
-DRIFT = 2 * NM
+DRIFT = 1.5 * NM
 """In each band. A real tool wanders along a scan by more than its noise from point to point shows."""
 
 

@@ -14,15 +14,14 @@ from waferstress.analysis.stress.bending import Stiffness, deflections, relative
 from waferstress.analysis.stress.samples import MOST_SAMPLES, Samples, orthonormal
 from waferstress.analysis.stress.smoothing import Estimate, smooth_fit
 from waferstress.analysis.values import Comparison, Field, Line, Summary
-from waferstress.inputs import Inputs
+from waferstress.inputs import Caution, Inputs
 from waferstress.scan import Floats
-from waferstress.units import format_length
 
 DEGREE = 24
 LEAST_FREEDOM = 12
 """Heights beyond those that the wafer's seating takes up."""
-OVERHANG = 1.02
-"""Of the scan beyond the wafer's nominal radius, which rounding and centring explain."""
+LEAST_REACH = 0.6
+"""Of the scan, in wafer radii, for the film outside it to be of little weight."""
 
 
 def obstacle(comparison: Comparison, samples: Samples, inputs: Inputs) -> str | None:
@@ -31,16 +30,22 @@ def obstacle(comparison: Comparison, samples: Samples, inputs: Inputs) -> str | 
         return "one or two lines do not show how the whole wafer bends. Scan three or more diameters, or a map"
     if inputs.wafer_diameter is None:
         return "it needs the wafer's diameter. Give --wafer-diameter, or wafer_diameter in the recipe"
-    if 2 * samples.radius > OVERHANG * inputs.wafer_diameter:
-        return (
-            f"the scan is {format_length(round(2 * samples.radius, 4))} across and the wafer only "
-            f"{format_length(inputs.wafer_diameter)}. Check the diameter, and that position 0 is the wafer's centre"
-        )
     if inputs.substrate is not None and inputs.substrate.stiffness is None:
         return f"'{inputs.substrate.name}' has only a biaxial modulus. Define it by Young's modulus and Poisson's ratio"
     if not can_fit(samples, inputs):
         return "the points are too few, or too nearly in line. Scan more points, spread over the wafer"
     return None
+
+
+def partial_scan(samples: Samples, inputs: Inputs) -> Caution | None:
+    reach = samples.radius / wafer_radius(samples, inputs)
+    if reach >= LEAST_REACH:
+        return None
+    return Caution(
+        "plate_partial_scan",
+        f"The scan spans only {reach:.0%} of the wafer's diameter. The film outside it bends the wafer too, so the "
+        "stress is right only if the film goes on there as it does inside. Scan closer to the edge.",
+    )
 
 
 def can_fit(samples: Samples, inputs: Inputs) -> bool:
