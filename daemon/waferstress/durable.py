@@ -3,19 +3,19 @@
 import errno
 import os
 import sys
-import uuid
 from contextlib import suppress
 from pathlib import Path
 
-UNFINISHED = ".*.tmp"
-"""What a killed `write_file` leaves behind."""
 
+def write_file(path: Path, data: bytes, *, via: Path | None = None) -> None:
+    """Readers see the old content or the new, never a part.
 
-def write_file(path: Path, data: bytes, *, scratch: Path | None = None) -> None:
-    """Readers see the old content or the new, never a part. `scratch` is a folder on the same file system."""
-    temporary = (scratch or path.parent) / UNFINISHED.replace("*", uuid.uuid4().hex)
+    It is written under one fixed name first, so that the next try clears up after a crash. Writers of one path must
+    therefore take turns, or each bring its own `via`.
+    """
+    temporary = via or path.with_name(f".{path.name}.tmp")
     try:
-        with temporary.open("xb") as file:
+        with temporary.open("wb") as file:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())

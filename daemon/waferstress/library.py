@@ -73,10 +73,10 @@ def analyse(
             {name: size if isinstance(size, str | None) else f"{float(size)!r} m" for name, size in lengths.items()}
             | {
                 "algorithm": None if algorithm is _DEFAULT_ALGORITHM else algorithm,
-                "model": model,
+                "model": None if model == "stoney" else model,
                 "substrate": material.name if material else None,
-                "level_lines": level_lines,
-                "remove_spikes": remove_spikes,
+                "level_lines": None if level_lines else False,
+                "remove_spikes": None if remove_spikes else False,
                 "stress_limits_mpa": stress_limits_mpa,
             }
         )

@@ -1,5 +1,6 @@
 """The one interface of every source: deliver bytes, be acknowledged, report health."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -30,6 +31,8 @@ class Health:
     ok: bool
     detail: str
     """One line for a person: what the source is connected to, or what is wrong and what to do."""
+    good_for: float = math.inf
+    """Seconds within which the source will report again. A longer silence means that it hangs."""
 
 
 class NotKeptError(Exception):

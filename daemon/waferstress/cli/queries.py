@@ -1,5 +1,6 @@
 """`results` and `show`. They only read, so anyone may run them, with or without the daemon."""
 
+import codecs
 import sys
 from datetime import date, datetime, timedelta
 from typing import Annotated, Literal
@@ -43,7 +44,8 @@ def results(
     if output == "csv":
         from waferstress.results.pages.summary import summary_csv
 
-        sys.stdout.buffer.write(summary_csv(rows))
+        # Excel needs the byte-order mark in a file, while a program at the end of a pipe would trip over it.
+        sys.stdout.buffer.write(summary_csv(rows).removeprefix(b"" if sys.stdout.seekable() else codecs.BOM_UTF8))
     elif output == "table" and rows:
         from waferstress.cli.display import print_rows
 

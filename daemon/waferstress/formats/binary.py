@@ -36,7 +36,7 @@ def _open(data: bytes) -> Any:
     except ImportError:
         raise InputError(
             "this is a binary file, and profilers' and interferometers' own formats need the 'binary' extra; "
-            "install it with: pip install 'waferstress[binary]', or export the scan as text"
+            "install waferstress[binary] (in the checkout: pip install '.[binary]'), or export the scan as text"
         ) from None
     for kind in readers:
         if kind.format() in _CREDULOUS or (hasattr(kind, "can_read") and kind.can_read(data[:512]).name == "NO"):

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from waferstress.errors import InputError
 from waferstress.formats.decoding import ASSUMED, decode
+from waferstress.formats.dialect import MISSING
 from waferstress.formats.headings import heading, squeezed
 from waferstress.scan import label_key
 from waferstress.units import parse_length
@@ -23,6 +24,8 @@ _NAMES = {
 }
 _ROLES = {name: role for role, names in _NAMES.items() for name in names.split()}
 _LENGTHS = ("film_thickness", "substrate_thickness")
+_SURELY_DECIMAL_COMMA = re.compile(r"\d,(\d\d?|\d{4,})\b")
+_THOUSANDS_AND_DECIMALS = re.compile(r"\d{1,3}(,\d{3})+\.\d")
 _Columns = dict[str, tuple[int, str]]
 """Each role's position, and the unit in its heading."""
 
@@ -56,13 +59,14 @@ def read_thickness_list(path: Path) -> list[Thicknesses]:
 
 def _entries(text: str) -> Iterator[Thicknesses]:
     for separator in ",;\t|":
+        decimal_comma = separator != "," and _SURELY_DECIMAL_COMMA.search(text) is not None
         rows = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
         for headings in rows:
             if columns := _columns(headings):
                 width = max(at for at, cell in enumerate(headings) if cell.strip()) + 1
                 for row in rows:
                     if any(cell.strip() for cell in row) and not row[0].startswith("# ") and row != headings:
-                        yield _entry(row, columns, width, rows.line_num)
+                        yield _entry(row, columns, width, rows.line_num, decimal_comma)
                 return
     raise InputError("no row names the columns; it needs `wafer_id` and `film_thickness (nm)`, or another unit")
 
@@ -81,7 +85,7 @@ def _columns(headings: list[str]) -> _Columns | None:
     return columns
 
 
-def _entry(row: list[str], columns: _Columns, width: int, line: int) -> Thicknesses:
+def _entry(row: list[str], columns: _Columns, width: int, line: int, decimal_comma: bool) -> Thicknesses:
     if any(cell.strip() for cell in row[width:]):
         raise InputError(
             f"line {line} has more cells than there are headings; is a decimal comma taken for a separator?"
@@ -91,7 +95,16 @@ def _entry(row: list[str], columns: _Columns, width: int, line: int) -> Thicknes
         raise InputError(f"line {line} names no wafer")
     metres = {}
     for role in cells.keys() & _LENGTHS:
-        text = f"{cells[role]} {columns[role][1]}" if re.search(r"[\d.,]$", cells[role]) else cells[role]
+        if (text := cells[role]).casefold() in MISSING:
+            continue
+        if _THOUSANDS_AND_DECIMALS.match(text):
+            text = text.replace(",", "")
+        elif decimal_comma and "." in text:
+            raise InputError(f"line {line}: '{text}' has a point, where other numbers have a decimal comma")
+        elif decimal_comma:
+            text = text.replace(",", ".")
+        if text[-1] in "0123456789.":
+            text = f"{text} {columns[role][1]}"
         try:
             metres[role] = parse_length(text.strip())
         except ValueError as error:

@@ -48,7 +48,7 @@ def save_files(results_dir: Path, folder: str, files: Mapping[str, bytes]) -> No
     try:
         mending = target.is_dir()
         for name, data in files.items():
-            write_file((target if mending else staging) / name, data, scratch=staging)
+            write_file((target if mending else staging) / name, data)
         if not mending:
             make_folder(target.parent)
             rename(staging, target)

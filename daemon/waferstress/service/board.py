@@ -3,6 +3,7 @@
 import logging
 import os
 import threading
+import time
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -23,12 +24,14 @@ class Board:
         self._lock = threading.Lock()
         self._started_at = now().isoformat(timespec="seconds")
         self._sources = {name: self._entry(name, Health(True, "starting")) for name in sources}
+        self._next_report: dict[str, float] = {}
         self._problems: dict[str, str] = {}
         self._written: dict[str, Any] = {}
 
     def source(self, name: str, health: Health) -> None:
         entry = self._entry(name, health)
         with self._lock:
+            self._next_report[name] = time.monotonic() + health.good_for
             if entry | {"since": None} != self._sources[name] | {"since": None}:
                 log.log(logging.INFO if health.ok else logging.ERROR, "%s: %s", name, health.detail)
                 self._sources[name] = entry
@@ -47,6 +50,9 @@ class Board:
             return True
 
     def write(self) -> None:
+        for name, due in list(self._next_report.items()):
+            if time.monotonic() > due:
+                self.source(name, Health(False, "it has stopped answering; check its share or its link"))
         with self._lock:
             health = {
                 "pid": os.getpid(),

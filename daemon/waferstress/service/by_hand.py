@@ -67,5 +67,7 @@ def _one_scan(db: Connection, name: Mention, phase: Phase) -> Facts:
         raise InputError(f"no archived scan is known as '{name.text}'; use an id that `status` or `show` prints")
     if len(found) > 1:
         ids = ", ".join(facts.scan_id for facts in found[-8:])
-        raise InputError(f"'{name.text}' fits {len(found)} scans ({ids}); use the id that `show` prints for the right one")
+        raise InputError(
+            f"'{name.text}' fits {len(found)} scans ({ids}); use the id that `show` prints for the right one"
+        )
     return found[0]

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from waferstress.durable import UNFINISHED, make_folder
+from waferstress.durable import make_folder
 from waferstress.service import tasks
 from waferstress.service.analyst import Analyst
 from waferstress.service.board import Board
@@ -41,8 +41,7 @@ def run_daemon(settings: Settings, base: Path, told_to_stop: Callable[[], bool])
     become_owner(settings.data_dir)
     lock = claim(settings.data_dir)
     store = Store(settings.data_dir)
-    for leftover in store.archive.folder.glob(UNFINISHED):
-        leftover.unlink(missing_ok=True)
+    store.archive.sweep()
 
     stop = threading.Event()
     board = Board(settings.data_dir, sources)

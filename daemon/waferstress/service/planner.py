@@ -27,9 +27,15 @@ Scans = Mapping[str, StoredScan]
 
 def plan_next(store: Store, book: RecipeBook) -> bool:
     """False when every wafer is up to date."""
-    with store.ledger() as db:
-        if scope := scopes.take_unplanned(db):
-            plan(store, db, scope, book)
+    try:
+        with store.ledger() as db:
+            if scope := scopes.take_unplanned(db):
+                plan(store, db, scope, book)
+    except (ValueError, LookupError, ArithmeticError):
+        # This wafer's scans have met a fault of ours. It stays reported, and the others go first.
+        with store.ledger() as db:
+            scopes.postpone_next(db)
+        raise
     return scope is not None
 
 

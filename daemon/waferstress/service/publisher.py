@@ -6,7 +6,9 @@ import time
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from waferstress.durable import UNFINISHED, make_folder, write_file
+from filelock import FileLock
+
+from waferstress.durable import make_folder, write_file
 from waferstress.errors import StoreError, explain
 from waferstress.results.folders import INDEX_FILE, SUMMARY_FILE
 from waferstress.results.result import REPORT_FILE
@@ -36,7 +38,7 @@ def draw(store: Store, results_dir: Path, result_id: str, folder: str, run: Run)
     target = results_dir / folder
     succeeded = True
     try:
-        _replace(target / REPORT_FILE, _report(target, run))
+        _replace(store, target / REPORT_FILE, _report(target, run))
     except TaskError as error:
         if not (results_dir / INDEX_FILE).exists():  # The whole share is away, and may come back.
             raise StoreError(f"reports can't be drawn, since {results_dir} is missing or empty") from error
@@ -82,7 +84,7 @@ class Overview:
         for name, data in list(self._unwritten.items()):
             try:
                 make_folder(self.results_dir)
-                _replace(self.results_dir / name, data)
+                _replace(self.store, self.results_dir / name, data)
                 del self._unwritten[name]
             except OSError as error:
                 faults.append(explain(error))
@@ -90,7 +92,6 @@ class Overview:
             raise StoreError(f"not up to date: {'; '.join(faults)}. If it is open in Excel, close it")
 
 
-def _replace(path: Path, data: bytes) -> None:
-    for leftover in path.parent.glob(UNFINISHED):
-        leftover.unlink(missing_ok=True)
-    write_file(path, data)
+def _replace(store: Store, path: Path, data: bytes) -> None:
+    with FileLock(store.data_dir / "pages.lock", timeout=60):  # A command may be writing the same page.
+        write_file(path, data)

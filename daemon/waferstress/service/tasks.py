@@ -45,13 +45,15 @@ def read_facts(data_dir: Path, sha256: str, name: str, options: ReadOptions) -> 
     labels = [label and label_key(label) for label in (header.wafer_id, header.lot, header.step)]
     stated_time = header.measured_at and header.measured_at.timestamp()
     one_line = scan.angle_deg is not None and np.ptp(scan.angle_deg) == 0
-    return Facts(
+    facts = Facts(
         scan_id=short_id(hashlib.sha256(points.tobytes()).hexdigest(), labels, header.phase, stated_time),
         angle_deg=float(scan.angle_deg[0]) if one_line and scan.angle_deg is not None else None,
         points=len(scan.z),
         from_name=tuple(name for name, origin in header.origins.items() if origin == "file name"),
         **{name: value for name, value in vars(header).items() if name in Facts.model_fields},
     )
+    # What the journal could not hold must fail here, where it costs one file and does not block the queue.
+    return Facts.model_validate_json(facts.model_dump_json())
 
 
 def compute(data_dir: Path, plan: Planned) -> dict[str, bytes]:

@@ -76,8 +76,8 @@ def _read(path: Path) -> dict[str, Any]:
         return tomllib.loads(re.sub(r"\r+\n?", "\n", text).rstrip("\x1a"))
     except tomllib.TOMLDecodeError as error:
         hint = f"; {_BACKSLASH_CURE}" if re.search(r"\\|hex value|scalar value", str(error)) else ""
-        if not hint and re.search("[“”‘’]", text):  # noqa: RUF001
-            hint = "; the file has typographic quotes, where plain ones are needed"
+        if not hint and re.search("[“”‘’\u00a0]", text):  # noqa: RUF001
+            hint = "; the file has typographic quotes or no-break spaces, where plain ones are needed"
         raise SettingsError(f"{path} is not valid TOML: {error}{hint}") from None
 
 

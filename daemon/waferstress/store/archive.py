@@ -1,6 +1,7 @@
 """The raw bytes of every scan, each in a file that is named by its checksum and never changed."""
 
 import hashlib
+import uuid
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -42,7 +43,7 @@ class Archive:
             sync_folder(path.parent)  # Its writer may have been killed just short of this.
         else:
             make_folder(path.parent)
-            write_file(path, data, scratch=self.folder)
+            write_file(path, data, via=self.folder / f".{uuid.uuid4().hex}.tmp")
         return sha256
 
     def get(self, sha256: str) -> bytes:
@@ -55,6 +56,11 @@ class Archive:
         if hashlib.sha256(data).hexdigest() != sha256:
             raise InputError(f"{path} fails its checksum; {cure}")
         return data
+
+    def sweep(self) -> None:
+        """Remove what a killed `put` has left."""
+        for leftover in self.folder.glob(".*.tmp"):
+            leftover.unlink(missing_ok=True)
 
     def files(self) -> Iterator[Path]:
         return self._scans.glob("??/" + "[0-9a-f]" * 64)

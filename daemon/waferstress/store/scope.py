@@ -31,6 +31,11 @@ def take_unplanned(db: Connection) -> Scope | None:
     return scope
 
 
+def postpone_next(db: Connection) -> None:
+    last = "(SELECT min(rowid) - 1 FROM unplanned)"
+    db.execute(f"UPDATE unplanned SET rowid = {last} WHERE rowid = (SELECT max(rowid) FROM unplanned)")
+
+
 def scope_of(db: Connection, wafer: str, lot: str | None = None) -> Scope:
     wafers, unvisited, pairings = {wafer}, [wafer], {}
     while unvisited:

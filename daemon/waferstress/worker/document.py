@@ -4,6 +4,8 @@ import math
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
+
 from waferstress.analysis.curvature import measure
 from waferstress.analysis.stress.film import film_stress
 from waferstress.analysis.values import Curvature, Field, Shape, Stress, Summary
@@ -20,7 +22,7 @@ def make_result(pre: Scan, post: Scan, setup: Setup, revision: Revision) -> Resu
     curvature = measure(pre, post, setup.inputs)
     stress = film_stress(curvature, setup.inputs)
     stress_mpa = _summary(stress.field, MPA) | {"thickness_uncertainty": _number(stress.thickness_uncertainty, MPA)}
-    warnings = (*_missing(setup.inputs), *setup.warnings, *stress.warnings, *curvature.warnings)
+    warnings = (*_missing(setup.inputs), *setup.warnings, *_centring(pre, post), *stress.warnings, *curvature.warnings)
     return Result(
         result_id=revision.result_id,
         wafer_id=setup.wafer_id,
@@ -60,6 +62,20 @@ def _missing(inputs: Inputs) -> list[Caution]:
     flags = " ".join(f"--{name.replace('_', '-')}" for name in names)
     message = f"No stress yet; missing: {words}. Give {flags} to `reprocess` or `process`. The curvature is complete."
     return [Caution("missing_input", message)]
+
+
+def _centring(pre: Scan, post: Scan) -> list[Caution]:
+    """A file that counts from an edge is centred on its own middle, which only suits scans of one length."""
+    if "centre" not in pre.notes and "centre" not in post.notes:
+        return []
+    before, after = (2 * float(np.hypot(scan.x, scan.y).max()) for scan in (pre, post))
+    if math.isclose(before, after, rel_tol=0.02):
+        return []
+    message = (
+        f"The pre scan spans {before / MM:.3g} mm and the post scan {after / MM:.3g} mm, and each was taken to be "
+        "centred on the wafer. If one was cut short, they are out of register: export or scan it again."
+    )
+    return [Caution("different_lengths", message)]
 
 
 def _number(value: float | None, unit: float) -> float | None:

@@ -12,6 +12,8 @@ from waferstress_drivers.source import Health, NotKeptError, Sink
 
 _LOOK_SECONDS = 1.0
 _WAKE_SECONDS = 0.1
+# A dead share can block a call for ever, and then this thread can't say so itself.
+_HUNG_SECONDS = 60.0
 
 
 class FolderSource:
@@ -29,6 +31,7 @@ class FolderSource:
 
     def run(self, sink: Sink, stop: Event) -> None:
         intake = Intake(self._exports, self._settle_seconds, sink)
+        sink.report(Health(True, "starting", _HUNG_SECONDS))
         while not stop.is_set():
             if (health := self.check()).ok:
                 events = Events(self._exports, intake.snapshots)
@@ -82,7 +85,7 @@ class FolderSource:
     def _health(self, unreadable: dict[str, OSError], silent: bool) -> Health:
         if not unreadable:
             how = ", which sends no events and is listed every second instead" if silent else ""
-            return Health(True, f"watching {self._shown}{how}")
+            return Health(True, f"watching {self._shown}{how}", _HUNG_SECONDS)
         name = min(unreadable)
         if not name:
             return self._unreachable(unreadable[name])
