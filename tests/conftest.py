@@ -21,3 +21,10 @@ def shared():
     if not folder.is_dir():
         pytest.skip("the reference data in ../shared is not here")
     return folder
+
+
+@pytest.fixture
+def fab(tmp_path):
+    from tests.fab import Fab
+
+    return Fab(tmp_path)

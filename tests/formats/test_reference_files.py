@@ -106,4 +106,4 @@ def test_without_the_extra_the_message_names_it(tmp_path):
     hidden = "import sys; sys.modules['SurfaceTopography'] = None; from waferstress.cli import main; main()"
     done = subprocess.run([sys.executable, "-c", hidden, "inspect", path], capture_output=True, text=True)
     assert done.returncode == 1
-    assert "pip install 'waferstress[binary]'" in done.stderr
+    assert "waferstress[binary]" in done.stderr

@@ -1,0 +1,102 @@
+"""`rebuild`, on the stored data folder that every later release must open whole.
+
+tests/stored/format-1 was written by the first release and is never made again. It holds W01 with a corrected
+thickness, W02 paired by hand, W03 from one file per angle, a waiting scan, a rejected file and a dismissed one.
+"""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from tests.fab import Fab
+from tests.scans import scan
+
+STORED = Path(__file__).parents[1] / "stored" / "format-1"
+
+
+@pytest.fixture
+def fab(tmp_path):
+    shutil.copytree(STORED, tmp_path, dirs_exist_ok=True)
+    return Fab(tmp_path, (STORED / "waferstress.toml").read_text(), sources="")
+
+
+def assert_whole(fab):
+    assert sorted(fab.stresses()) == [("W01", 400), ("W02", 200), ("W03", 200)]
+    status = fab.status()
+    assert [scan["wafer_id"] for scan in status["waiting"]] == ["W04"]
+    assert [file["name"] for file in status["rejected"]] == ["broken.csv"]
+    assert status["problems"] == []
+    on_disk = {result["result_id"]: result for result in fab.saved()}
+    assert set(on_disk) == {path.name for path in STORED.glob("results/*/*")}
+    assert all(on_disk[result["result_id"]] == result for result in fab.results())
+
+
+def numbers(folder):
+    paths = [*folder.glob("results/*/*/result.json"), *folder.glob("results/*/*/points.csv")]
+    return {path.relative_to(folder): path.read_bytes() for path in paths}
+
+
+def test_the_stored_folder_opens_whole_and_work_goes_on_from_it(fab):
+    assert_whole(fab)
+    assert "revision 1" in fab.command("show", "W01").stdout
+    fab.take("copy.csv", next(fab.exports.glob("W01_post*")).read_bytes())
+    assert_whole(fab)
+    fab.take("W04_post.csv", scan("W04", "post"))
+    assert ("W04", 200) in fab.stresses()
+    assert numbers(STORED).items() <= numbers(fab.folder).items()
+
+
+@pytest.mark.parametrize("harm", ["none", "lost", "overwritten", "cut short"])
+def test_the_ledger_is_made_again_with_pairings_and_corrections_and_no_result_changes(fab, harm):
+    ledger = fab.data_dir / "ledger.sqlite"
+    if harm == "lost":
+        ledger.unlink()
+    elif harm != "none":
+        ledger.write_bytes(b"garbage " * 999 if harm == "overwritten" else ledger.read_bytes()[:20_000])
+    if harm != "none":
+        assert "rebuild" in fab.command("results", expect=1).stderr
+    assert ("ledger was made again" in fab.command("rebuild").stdout) == (harm != "none")
+    assert_whole(fab)
+    assert numbers(fab.folder) == numbers(STORED)
+
+
+def test_everything_comes_back_from_the_archive_alone_whatever_the_recipes_say_now(fab):
+    shutil.rmtree(fab.results_dir)
+    (fab.data_dir / "ledger.sqlite").unlink()
+    fab.config.write_text(fab.config.read_text().replace("[150, 250]", "[0, 1]"))
+    fab.command("rebuild")
+    assert_whole(fab)
+    assert sorted(result["status"] for result in fab.results()) == ["ok", "ok", "out_of_spec"]
+    assert len(list(fab.results_dir.glob("*/*/report.html"))) == 4
+    assert len((fab.results_dir / "summary.csv").read_bytes().splitlines()) == 4
+
+
+def test_a_result_that_was_altered_is_made_again(fab):
+    [points] = fab.results_dir.glob("W02/*/points.csv")
+    points.write_text("saved over by Excel")
+    assert "Made again: 1" in fab.command("rebuild").stdout
+    assert points.read_text().startswith("x_mm,")
+
+
+def test_a_scan_that_fails_its_checksum_is_named(fab):
+    sha256 = next(result for result in fab.results() if result["wafer_id"] == "W01")["scans"]["pre"]["sha256"]
+    (fab.data_dir / "archive" / "scans" / sha256[:2] / sha256).write_bytes(b"rot")
+    error = fab.command("rebuild", expect=1).stderr
+    assert "W01_pre.csv" in error
+    assert "checksum" in error
+    assert_whole(fab)
+
+
+def test_scans_that_the_journal_has_lost_are_taken_up_again(fab):
+    (fab.data_dir / "archive" / "journal.log").unlink()
+    fab.command("rebuild")
+    assert ("W01", 200) in fab.stresses()
+
+
+def test_a_result_from_a_newer_release_is_refused_and_left_alone(fab):
+    [path] = fab.results_dir.glob("W02/*/result.json")
+    path.write_text(newer := json.dumps(json.loads(path.read_text()) | {"format_version": 2}))
+    assert "newer" in fab.command("rebuild", expect=2).stderr
+    assert path.read_text() == newer

@@ -1,0 +1,87 @@
+"""The demo, the built package, the installer and the systemd unit."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.fab import waferstress
+from waferstress.settings.load import load_settings
+
+CHECKOUT = Path(__file__).parents[1]
+UNIT = CHECKOUT / "systemd" / "waferstress.service"
+
+needs_index = pytest.mark.skipif(not os.environ.get("INSTALL_TESTS"), reason="set INSTALL_TESTS=1; takes minutes")
+needs_systemd = pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="systemd-analyze is not installed")
+
+
+def run(*command, **options):
+    done = subprocess.run(command, capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done
+
+
+def assert_demo_worked(output, folder):
+    rows = [line.split() for line in output.splitlines() if re.match(r"W\d\d ", line)]
+    assert {row[1] for row in rows} == {"folder", "VISA"}
+    assert [float(row[5]) for row in rows] == pytest.approx([float(row[4]) for row in rows], abs=1)
+    assert len(list(folder.glob("waferstress-demo/results/*/*/report.html"))) == len(rows) == 6
+
+
+def test_the_demo_keeps_out_of_a_real_installation(tmp_path, monkeypatch):
+    monkeypatch.setenv("WAFERSTRESS_DATA_DIR", str(tmp_path / "real"))
+    assert_demo_worked(waferstress("demo", cwd=tmp_path).stdout, tmp_path)
+    assert not (tmp_path / "real").exists()
+    waferstress("demo", "--dir", tmp_path, expect=2)
+
+
+@needs_systemd
+def test_the_unit_is_valid_and_tight(tmp_path):
+    unit = tmp_path / UNIT.name
+    unit.write_text(UNIT.read_text().replace("/opt/waferstress/current/bin", str(Path(sys.executable).parent)))
+    assert run("systemd-analyze", "verify", unit).stderr == ""
+    report = run("systemd-analyze", "security", "--offline=true", UNIT).stdout
+    assert float(re.search(r"Overall exposure level.*: ([\d.]+)", report)[1]) <= 2.5
+
+
+@needs_index
+@pytest.mark.timeout(1200)
+def test_the_demo_works_from_a_wheel_and_from_a_git_url(tmp_path):
+    run(sys.executable, "-m", "build", "--outdir", tmp_path / "dist", CHECKOUT)
+    run(sys.executable, "-m", "venv", tmp_path / "env")
+    pip, command = tmp_path / "env" / "bin" / "pip", tmp_path / "env" / "bin" / "waferstress"
+    for name, package in (("wheel", next(tmp_path.glob("dist/*.whl"))), ("git", f"git+{CHECKOUT.as_uri()}")):
+        run(pip, "install", package)
+        (tmp_path / name).mkdir()
+        assert_demo_worked(run(command, "demo", cwd=tmp_path / name).stdout, tmp_path / name)
+        run(pip, "uninstall", "--yes", "waferstress")
+
+
+@needs_index
+@pytest.mark.timeout(1200)
+def test_the_installer_installs_and_upgrades_without_touching_settings_or_data(tmp_path):
+    root = tmp_path / "staging root"
+    install = [CHECKOUT / "systemd" / "install.sh", "--root", root]
+    environment = os.environ | {"PYTHON": sys.executable}
+    run(*install, env=environment)
+    settings, current = root / "etc/waferstress/waferstress.toml", root / "opt/waferstress/current"
+    assert load_settings(settings).data_dir == Path("/var/lib/waferstress/state")
+    assert (root / "etc/systemd/system/waferstress.service").read_bytes() == UNIT.read_bytes()
+    assert "dialout" in (root / "usr/lib/sysusers.d/waferstress.conf").read_text()
+    first = current.resolve()
+
+    data = root / "var/lib/waferstress/state/ledger.sqlite"
+    data.parent.mkdir(parents=True)
+    for path in (settings, data):
+        path.write_text("precious")
+    assert subprocess.run(install, env=environment | {"PYTHON": "false"}, capture_output=True).returncode
+    assert list(first.parent.iterdir()) == [current.resolve()] == [first]
+    assert "Upgraded" in run(*install, env=environment).stdout
+    assert current.resolve() != first
+    assert first.exists()
+    assert settings.read_text() == data.read_text() == "precious"
+    assert "waferstress" in run(root / "usr/local/bin/waferstress", "--version").stdout
