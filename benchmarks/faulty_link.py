@@ -1,6 +1,6 @@
 """Take simulated wafers through the real daemon over a link that spoils one exchange in ten, and check every result.
 
-python benchmarks/faulty_link.py [--wafers 200] [--seed 1] [--kind serial|visa]
+python -m benchmarks.faulty_link [--wafers 200] [--seed 1] [--kind serial|visa]
 """
 
 import argparse

@@ -1,6 +1,6 @@
 """How long index.html takes to make, and to load, search and sort in Chromium.
 
-python benchmarks/index_page.py [RESULTS [WAITING]]
+python -m benchmarks.index_page [RESULTS [WAITING]]
 """
 
 import random

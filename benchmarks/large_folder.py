@@ -1,4 +1,4 @@
-"""What a folder full of old exports costs the folder source: python benchmarks/large_folder.py [--files N]"""
+"""What a folder full of old exports costs the folder source: python -m benchmarks.large_folder [--files N]"""
 
 import argparse
 import statistics
