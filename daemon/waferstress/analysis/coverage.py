@@ -72,12 +72,12 @@ def _map_areas(sites: Sites) -> Floats:
     # A sparse part of a map stands for its area; a hole of half the wafer's radius does not.
     counted = gap <= max(WIDE_HOLE * np.quantile(gap, 0.75), 0.25 * sites.extent()[1])
     areas = np.bincount(mesh.simplices.ravel(), (share * (area * counted)[:, None]).ravel(), len(sites))
-    return np.asarray(np.maximum(areas, 1e-3 * areas.mean()))
+    return np.asarray(np.maximum(areas, 1e-3 * areas.mean() + 1e-30))
 
 
 def _mesh(sites: Sites) -> Delaunay | None:
     try:
-        return Delaunay(_twisted(sites.at, sites))
+        return Delaunay(_twisted(sites.at, sites)) if len(sites) > 2 else None
     except QhullError:
         return None
 

@@ -1,4 +1,4 @@
-"""Chooses the disc of sites around each point, and solves the paper's normal equations (Eq17 to Eq19) on it.
+"""Chooses the disc of sites around each point, and makes the fits on them one sparse matrix.
 
 Nearest neighbours lie on one line of a diameter scan and give a singular fit. So a disc grows until its fit is good.
 """
@@ -9,29 +9,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from waferstress.analysis.sites import Flags, Ints, Sites, Sparse
+from waferstress.analysis.normal_equations import Tile, hessian_gain, inverted
+from waferstress.analysis.sites import Ints, Sites, Sparse
 from waferstress.scan import Floats
 
 GROWTH = 1.25
-RIM = 1 + 1e-6
-"""A site exactly on a disc's rim is inside it, however its coordinates were rounded."""
 
 _EVEN_DISC = {1: 45**0.5, 2: 192**0.5}
 """By dimensions, the imbalance of an evenly filled disc. No disc is credited with less."""
 _TILE = 640
-_PAIRS_IN_CACHE = 40_000
-"""Masks are made and used a block at a time: fresh memory for a whole one costs more than the arithmetic."""
-
-
-def _triangle(terms: int) -> tuple[Ints, Ints, Ints]:
-    """The rows and columns of a symmetric matrix's distinct entries, and which of those each entry is."""
-    rows, columns = np.triu_indices(terms)
-    unpack = np.empty((terms, terms), dtype=np.intp)
-    unpack[rows, columns] = unpack[columns, rows] = np.arange(len(rows))
-    return rows, columns, unpack
-
-
-_TRIANGLES = {terms: _triangle(terms) for terms in (3, 6)}
 
 
 @dataclass(frozen=True)
@@ -44,32 +30,6 @@ class Rule:
     """Of gain x radius² x sqrt(readings), which tells the fit's conditioning whatever its size and density."""
 
 
-def hessian_gain(inverse: Floats) -> Floats:
-    """From inverses (terms, terms, ...) of normal matrices."""
-    variance = inverse[2, 2] if len(inverse) == 3 else inverse[3, 3] + 2 * inverse[4, 4] + inverse[5, 5]
-    return np.asarray(np.sqrt(np.abs(variance)))
-
-
-def inverted(normal: Floats) -> tuple[Floats, Flags]:
-    """Inverses of (terms, terms, m) normal matrices, and which of them exist.
-
-    Gauss-Jordan on all at once: LAPACK would take them one by one, and raise at the first that is singular.
-    """
-    matrix = normal.copy()
-    regular = np.ones(normal.shape[2], dtype=bool)
-    least = 1e-12 * normal.diagonal().T + 1e-20
-    for k in range(len(matrix)):
-        regular &= matrix[k, k] > least[k]
-        reciprocal = regular / np.maximum(matrix[k, k], least[k])
-        column = matrix[:, k].copy()
-        matrix[:, k] = 0
-        matrix[k, k] = 1
-        row = matrix[k] * reciprocal
-        matrix -= column[:, None] * row
-        matrix[k] = row
-    return matrix, regular
-
-
 def fit_discs(sites: Sites, centres: Floats, rule: Rule, *, slopes: bool) -> tuple[Sparse, Floats]:
     """The matrix from the heights to each coefficient in turn at all the centres, and each disc's radius.
 
@@ -77,19 +37,35 @@ def fit_discs(sites: Sites, centres: Floats, rule: Rule, *, slopes: bool) -> tup
     """
     first = 1 if slopes else 1 + sites.dimensions
     radius = np.empty(centres.shape[1])
-    tiles = list(_tiles(centres, np.arange(len(radius))))
+    # Most layouts are the same after a half turn, and so are their Hessians: then half the discs serve for all.
+    opposite_site = None if slopes else sites.opposites()
+    opposite = None if opposite_site is None else Sites.of_points(*centres).opposites(sites.at.mean(axis=1))
+    every = np.arange(len(radius))
+    tiles = list(_tiles(centres, every if opposite is None else every[every <= opposite]))
     blocks: list[tuple[Ints, Ints, Floats]] = []
     for which in tiles:
         tile, inverse, radius[which] = _grow(sites, centres[:, which], rule)
         blocks.extend(tile.shares(_at_centres(inverse, tile.centres, tile.scale)[first:], radius[which]))
-    counts, members, shares = zip(*blocks, strict=True)
-    coefficients = len(shares[0])
-    starts = np.concatenate([[0], *counts * coefficients]).cumsum().astype(np.int32)
-    data = np.concatenate([share[k] for k in range(coefficients) for share in shares])
-    matrix = csr_array((data, np.concatenate(members * coefficients), starts), shape=(len(starts) - 1, len(sites)))
-    if len(tiles) > 1:
-        matrix = matrix[(np.arange(coefficients)[:, None] * len(radius) + np.argsort(np.concatenate(tiles))).ravel()]
-    return matrix, radius
+    count, member, share = (np.concatenate(part, axis=-1) for part in zip(*blocks, strict=True))
+    solved = np.concatenate(tiles)
+    if opposite is not None and opposite_site is not None:
+        radius[opposite[solved]] = radius[solved]
+        solved, count = np.concatenate([solved, opposite[solved]]), np.tile(count, 2)
+        member = np.concatenate([member, opposite_site[member]])
+    disc_of_centre = np.empty_like(every)
+    disc_of_centre[solved] = np.arange(len(solved))
+    return _matrix(disc_of_centre, count, member, share, len(sites)), radius
+
+
+def _matrix(discs: Ints, count: Ints, member: Ints, share: Floats, columns: int) -> Sparse:
+    """The rows of `discs`, for each coefficient in turn. Discs past the end of `share` are mirrored, and reuse it."""
+    length = count[discs]
+    pairs = np.arange(length.sum()) + (count.cumsum()[discs] - length.cumsum()).repeat(length)
+    starts = np.concatenate([[0], *[length] * len(share)]).cumsum().astype(np.int32)
+    members = np.tile(member[pairs].astype(np.int32), len(share))
+    return csr_array(
+        (share.take(pairs, axis=1, mode="wrap").ravel(), members, starts), shape=(len(starts) - 1, columns)
+    )
 
 
 def _tiles(centres: Floats, which: Ints) -> Iterator[Ints]:
@@ -103,65 +79,16 @@ def _tiles(centres: Floats, which: Ints) -> Iterator[Ints]:
         yield from _tiles(centres, half)
 
 
-class _Tile:
-    """Some centres and the sites within `radius` of any, in scaled local coordinates. A disc is a row of a mask."""
-
-    def __init__(self, sites: Sites, centres: Floats, first_radius: float, radius: float) -> None:
-        origin = centres.mean(axis=1)
-        reach = float(np.linalg.norm(centres - origin[:, None], axis=0).max())
-        self.scale = reach + first_radius
-        self.centres = (centres - origin[:, None]) / self.scale
-        self.near = np.flatnonzero(sites.squared_distance(origin) <= (reach + radius * RIM) ** 2).astype(np.int32)
-        self.holds_up_to = np.inf if len(self.near) == len(sites) else radius
-        terms = sites[self.near].terms(origin, self.scale)
-        self.weighted = terms * sites.weight[self.near]
-        rows, columns, self.unpack = _TRIANGLES[len(terms)]
-        self.products = np.ascontiguousarray((self.weighted[rows] * terms[columns]).T)
-        self.step = max(_PAIRS_IN_CACHE // (len(self.near) + 1), 8)
-        at = terms[1 : 1 + sites.dimensions]
-        left = np.vstack([-2 * self.centres, (self.centres**2).sum(axis=0), np.ones(centres.shape[1])]).T
-        right = np.vstack([at, terms[0], (at**2).sum(axis=0)])
-        self.squared = np.empty((len(left), len(self.near)), dtype=np.float32)
-        for block in self._blocks(len(left)):
-            self.squared[block] = left[block] @ right
-
-    def holding(self, discs: Ints, radius: float, fewest: float) -> tuple[Ints, Floats]:
-        """Those of the discs that hold at least the `fewest` sites, and their normal matrices (Eq17)."""
-        inside = self.squared[discs] if len(discs) < len(self.squared) / 2 else self.squared
-        inside = inside <= np.float32((radius * RIM / self.scale) ** 2)
-        rows = np.arange(len(discs)) if len(inside) == len(discs) else discs
-        enough = np.bitwise_count(np.packbits(inside, axis=1)).sum(axis=1, dtype=np.int32)[rows] >= fewest
-        rows = rows[enough]
-        sums = np.empty((len(rows), self.products.shape[1]))
-        for block in self._blocks(len(rows)):
-            np.matmul(inside[rows[block]].astype(float), self.products, out=sums[block])
-        return discs[enough], sums.T[self.unpack]
-
-    def shares(self, inverse_rows: Floats, radius: Floats) -> Iterator[tuple[Ints, Ints, Floats]]:
-        """Eq18 and Eq19 for any heights: how many sites each disc has, which, and their share in each coefficient."""
-        limit = ((radius * RIM / self.scale) ** 2).astype(np.float32)
-        rows = np.ascontiguousarray(inverse_rows.transpose(0, 2, 1))
-        for block in self._blocks(len(radius)):
-            pairs = np.flatnonzero(self.squared[block] <= limit[block, None])
-            starts = np.arange(len(limit[block]) + 1) * len(self.near)
-            count = np.searchsorted(pairs, starts[1:]) - np.searchsorted(pairs, starts[:-1])
-            share = (rows[:, block] @ self.weighted).reshape(len(rows), -1).take(pairs, axis=1)
-            yield count, self.near.take(pairs - starts[:-1].repeat(count)), share
-
-    def _blocks(self, count: int) -> Iterator[slice]:
-        return (slice(start, start + self.step) for start in range(0, count, self.step))
-
-
-def _grow(sites: Sites, centres: Floats, rule: Rule) -> tuple[_Tile, Floats, Floats]:
+def _grow(sites: Sites, centres: Floats, rule: Rule) -> tuple[Tile, Floats, Floats]:
     """Each disc's inverse normal matrix, in the tile's coordinates, and its radius."""
     count, terms = centres.shape[1], 3 * sites.dimensions
     inverse, radius = np.empty((terms, terms, count)), np.zeros(count)
     pending, trial = np.arange(count), rule.first_radius
-    tile = _Tile(sites, centres, rule.first_radius, 1.6 * trial)
+    tile = Tile(sites, centres, rule.first_radius, 1.6 * trial if len(sites) > _TILE else np.inf)
     every_reading, heaviest = sites.weight.sum() * (1 - 1e-12), sites.weight.max()
     while len(pending):
         if trial > tile.holds_up_to:
-            tile = _Tile(sites, centres, rule.first_radius, 2 * trial)
+            tile = Tile(sites, centres, rule.first_radius, 2 * trial)
         # Most discs that are too small are known by their count alone, which is far cheaper than their fit.
         fewest = (_EVEN_DISC[sites.dimensions] / (rule.most_gain * trial**2)) ** 2
         tried, normal = tile.holding(pending, trial, min(fewest / heaviest, len(sites)))

@@ -8,7 +8,8 @@ import numpy as np
 
 from waferstress.analysis.algorithms import Quadric
 from waferstress.analysis.cells import cells_over
-from waferstress.analysis.neighbourhoods import Rule, fit_discs, hessian_gain, inverted
+from waferstress.analysis.neighbourhoods import Rule, fit_discs
+from waferstress.analysis.normal_equations import hessian_gain, inverted
 from waferstress.analysis.sites import PRODUCTS, Sites, Sparse
 from waferstress.scan import Floats
 

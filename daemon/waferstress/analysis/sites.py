@@ -53,6 +53,18 @@ class Sites:
         offset = self.at - point[:, None]
         return np.asarray(np.einsum("dn,dn->n", offset, offset))
 
+    def opposites(self, centre: Floats | None = None) -> Ints | None:
+        """The site that a half turn about the centre brings each one to. None unless that changes nothing."""
+        offset = self.at - (self.at.mean(axis=1) if centre is None else centre)[:, None]
+        order = np.argsort(offset[0] + offset[-1] / np.pi)
+        opposite = np.empty_like(order)
+        opposite[order] = order[::-1]
+        rounding = 1e-12 * np.abs(offset).max()
+        same = np.abs(offset + offset[:, opposite]).max() <= rounding and (self.weight == self.weight[opposite]).all()
+        if same and self.spread is not None:
+            same = np.abs(self.spread - self.spread[:, opposite]).max() <= 1e-9 * self.spread.max()
+        return opposite if same else None
+
     def along(self, angle_deg: float) -> Sites:
         """The same sites, by their position along a direction."""
         c, s = np.cos(np.radians(angle_deg)), np.sin(np.radians(angle_deg))
