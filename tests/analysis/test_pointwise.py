@@ -9,6 +9,7 @@ from tests.analysis import wafers as w
 from waferstress import curvature_change
 from waferstress.analysis.cache import Cache
 from waferstress.analysis.cells import cells_over
+from waferstress.analysis.lines import recognised_lines
 from waferstress.analysis.quadrics import fit_locally
 from waferstress.analysis.sites import Sites
 from waferstress.errors import InputError
@@ -59,7 +60,7 @@ def test_the_sparse_operator_is_the_plain_fit_at_first_and_from_the_cache(points
 def test_discs_on_a_star_are_the_plain_fit():
     points = w.star()
     z = heights(points)[1]
-    found = fit_locally(Sites.of_points(points.x, points.y), slopes=False).quadric(z).hessian
+    found = fit_locally(Sites.of_points(points.x, points.y), None, slopes=False).quadric(z).hessian
     for i in range(0, 600, 7):
         assert found[i] == pytest.approx(plain_fit(points.x, points.y, z, (points.x[i], points.y[i]), w.R), abs=1e-9)
 
@@ -76,6 +77,27 @@ def test_a_dense_map_is_the_plain_fit_of_its_cells_at_the_four_corners_around_ea
             share = np.prod(1 - np.abs(corner - within))
             want += share * plain_fit(points.x, points.y, z_post - z_pre, centre, size, cells.of_site)
         assert found[i] == pytest.approx(want, abs=1e-9)
+
+
+def test_dense_lines_are_the_plain_fit_of_their_cells_at_the_marks_beside_each_point():
+    points, step = w.star(5, 700), 0.14 * w.R / 4
+    z, sites = heights(points)[1], Sites.of_points(points.x, points.y)
+    lines = recognised_lines(sites)
+    found, cell = fit_locally(sites, lines, slopes=False).quadric(z).hessian, lines.cells(sites, step)
+    for i in range(0, len(points), 149):
+        direction = w.rotation(points.angle_deg[i])[:, 0]
+        before, within = divmod(direction @ sites.at[:, i] / step, 1)
+        ends = [plain_fit(points.x, points.y, z, mark * step * direction, w.R, cell) for mark in (before, before + 1)]
+        assert found[i] == pytest.approx((1 - within) * ends[0] + within * ends[1], abs=1e-9)
+
+
+@pytest.mark.parametrize("points", [w.star(), w.star(4, 2001), w.grid(120), w.square(90), w.scattered(9000)])
+def test_turning_the_points_turns_the_tensors_and_shuffling_them_shuffles_the_tensors(points):
+    z_pre, z_post = heights(points)
+    rows, rotation = np.random.default_rng(0).permutation(len(points)), w.rotation(71)
+    turned = points.turned(71)[rows]
+    want = rotation @ curvature_change(points.x, points.y, z_pre, z_post)[rows] @ rotation.T
+    assert np.abs(curvature_change(turned.x, turned.y, z_pre[rows], z_post[rows]) - want).max() < 1e-8
 
 
 def test_cells_cost_a_dense_map_next_to_no_detail():

@@ -8,7 +8,7 @@ from tests.analysis import wafers as w
 from waferstress.analysis.curvature import measure
 from waferstress.inputs import Inputs
 
-WAFERS = 120
+WAFERS = 200
 
 
 def held(result):
@@ -53,8 +53,9 @@ def test_intervals_hold_the_truth(pre, post):
     assert all(0.90 <= share <= 0.98 for share in shares.values()), shares
 
 
-def test_intervals_hold_where_a_map_is_fitted_by_cells():
-    shares = coverage(w.real_pair(w.grid(85), seed=seed) for seed in range(5))
+@pytest.mark.parametrize("points", [w.grid(85), w.star(12, 150)])
+def test_intervals_hold_where_cells_are_fitted(points):
+    shares = coverage(w.real_pair(points, seed=seed) for seed in range(10))
     assert all(0.93 <= shares[name] <= 0.97 for name in ("points", "xx", "xy", "yy")), shares
 
 

@@ -41,11 +41,6 @@ class Cache:
 
         return recall
 
-    def clear(self) -> None:
-        with self._lock:
-            self._entries.clear()
-            self.held_bytes = 0
-
     def _keep(self, key: tuple[object, ...], answer: object) -> None:
         size = _ENTRY_OVERHEAD + _size(key[1:]) + _size(answer)
         with self._lock:

@@ -26,9 +26,6 @@ class Cells:
     steps: Floats
     """(2, 2): as columns, the step to the next row and to the next column."""
 
-    def __len__(self) -> int:
-        return len(self.label)
-
     def corners(self) -> tuple[Floats, Sparse]:
         """The cells' corners, and the matrix that interpolates bilinearly from them to the sites."""
         label, corner = renumbered((self.label[:, None] + [0, 1, self.columns, self.columns + 1]).ravel())

@@ -6,7 +6,7 @@ import numpy as np
 
 from waferstress.analysis.algorithms import algorithm_a, algorithm_named
 from waferstress.analysis.cache import LAYOUTS
-from waferstress.analysis.lines import SAME_DIRECTION_DEG, angle_between
+from waferstress.analysis.lines import SAME_DIRECTION_DEG, Lines, angle_between
 from waferstress.analysis.quadrics import LocalFit, fit_locally, fit_whole
 from waferstress.analysis.sites import Sites
 from waferstress.analysis.survey import Survey
@@ -22,7 +22,7 @@ _remembered_whole = LAYOUTS.remembered(fit_whole)
 
 def tensor_map(survey: Survey, area: Floats, noise: Noise, inputs: Inputs) -> tuple[Field, Floats]:
     """The field over a map or three or more lines, and the radii of its neighbourhoods."""
-    fit = _fit(survey.sites, inputs)
+    fit = _fit(survey.sites, survey.lines, inputs)
     tensor = algorithm_named(inputs.algorithm)(fit.quadric, *survey.z.T)
     matrices = fit.hessian_matrices()
     xx, xy, yy = (noise.at_sites(fit, matrix) for matrix in matrices)
@@ -44,7 +44,7 @@ def along_profiles(survey: Survey, area: Floats, noise: Noise, inputs: Inputs) -
     """The one-dimensional result (Eq01 to Eq04) on one or two lines, and the half-widths of its windows."""
     tensor, deviation = np.full((2, len(survey), 2, 2), np.nan)
     along, unsure, radius = np.empty((3, len(survey)))
-    fits = [(own, _fit(sites, inputs)) for own, sites in survey.parts()]
+    fits = [(own, _fit(sites, None, inputs)) for own, sites in survey.parts()]
     lines, weights = _parabolas(survey, noise, inputs)
     on_axis: dict[int, float] = {}
     for line, (own, fit) in zip(lines, fits, strict=True):
@@ -63,8 +63,8 @@ def along_profiles(survey: Survey, area: Floats, noise: Noise, inputs: Inputs) -
     return Field(tensor, deviation, along, unsure, summary, lines), radius
 
 
-def _fit(sites: Sites, inputs: Inputs) -> LocalFit:
-    fit = _remembered_fit(sites, inputs.radius, slopes=algorithm_named(inputs.algorithm) is algorithm_a)
+def _fit(sites: Sites, lines: Lines | None, inputs: Inputs) -> LocalFit:
+    fit = _remembered_fit(sites, lines, inputs.radius, slopes=algorithm_named(inputs.algorithm) is algorithm_a)
     if fit is None:
         raise InputError(
             f"The {len(sites)} points that the scans have in common do not determine a curvature. A line needs 3 "

@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from waferstress.analysis.cells import UNTIE
-from waferstress.analysis.sites import Flags, Ints, Sites, renumbered
+from waferstress.analysis.sites import Flags, Ints, Sites, Sparse, renumbered
 from waferstress.scan import Floats
 
 SAME_DIRECTION_DEG = 0.25
@@ -49,6 +50,18 @@ class Lines:
         step -= step.min()
         return renumbered(self.of_site * (step.max() + 1) + step)[1]
 
+    def marks(self, sites: Sites, step: float) -> tuple[Floats, Sparse]:
+        """Points `step` apart along the lines, and the matrix that interpolates linearly from them to the sites."""
+        before, within = np.divmod(self.position(sites) / step, 1)
+        first, per_line = int(before.min()), int(np.ptp(before)) + 2
+        label = self.of_site * per_line + before.astype(np.intp) - first
+        used, index = renumbered((label[:, None] + [0, 1]).ravel())
+        share = np.column_stack([1 - within, within]).ravel()
+        matrix = csr_array((share, index, np.arange(0, len(share) + 1, 2)), shape=(len(sites), len(used)))
+        line, count = np.divmod(used, per_line)
+        angle = np.radians(self.angle_deg[line])
+        return self.hub[:, None] + (count + first) * step * np.array([np.cos(angle), np.sin(angle)]), matrix
+
     def merged(self, cell: Ints) -> Lines:
         """The lines of the cells that the sites are merged into."""
         of_cell = np.empty(cell.max() + 1, dtype=np.intp)
@@ -61,8 +74,6 @@ def stated_lines(angle_deg: Floats) -> Lines | None:
     stated, of_site = np.unique(angle_deg % 180, return_inverse=True)
     group, directions = _directions(stated, np.ones(len(stated)), SAME_DIRECTION_DEG / 2)
     of_site = group[of_site]
-    alone = np.bincount(group) == 1
-    directions[group[alone[group]]] = stated[alone[group]]  # as typed, to the last digit
     count = np.bincount(of_site)
     smeared = np.abs(angle_between(stated, directions[group])).max() > SAME_DIRECTION_DEG
     if smeared or count[count < FEWEST_ON_A_LINE].sum() > 0.1 * len(of_site):

@@ -63,9 +63,8 @@ def _matrix(discs: Ints, count: Ints, member: Ints, share: Floats, columns: int)
     pairs = np.arange(length.sum()) + (count.cumsum()[discs] - length.cumsum()).repeat(length)
     starts = np.concatenate([[0], *[length] * len(share)]).cumsum().astype(np.int32)
     members = np.tile(member[pairs].astype(np.int32), len(share))
-    return csr_array(
-        (share.take(pairs, axis=1, mode="wrap").ravel(), members, starts), shape=(len(starts) - 1, columns)
-    )
+    shares = share.take(pairs, axis=1, mode="wrap").ravel()
+    return csr_array((shares, members, starts), shape=(len(starts) - 1, columns))
 
 
 def _tiles(centres: Floats, which: Ints) -> Iterator[Ints]:

@@ -77,7 +77,7 @@ def _plan(x: Floats, y: Floats, slopes: bool) -> _Plan | None:
         at_hub = lines.of_site == AT_HUB
         sites = Sites(sites.at, np.where(at_hub, 1e-30, 1.0))
         lines = Lines(lines.angle_deg, np.where(at_hub, 0, lines.of_site), lines.hub)
-    fit = fit_locally(sites, slopes=slopes)
+    fit = fit_locally(sites, lines, slopes=slopes)
     if fit is None:
         return None
     if lines is None:

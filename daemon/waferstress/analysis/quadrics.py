@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from waferstress.analysis.algorithms import Quadric
 from waferstress.analysis.cells import cells_over
+from waferstress.analysis.lines import Lines
 from waferstress.analysis.neighbourhoods import Rule, fit_discs
 from waferstress.analysis.normal_equations import hessian_gain, inverted
 from waferstress.analysis.sites import PRODUCTS, Sites, Sparse
@@ -23,6 +25,8 @@ MOST_IMBALANCE = 100.0
 
 CELLS_PER_RADIUS = 4
 MOST_SITES_FITTED_SINGLY = 1500
+_MOST_LINES_KEPT_APART = 36
+"""Cells along the lines have the symmetry of a star, as squares do not. More lines than this are as good as a map."""
 _SYMMETRIC = np.array([[1.0, 0, 0, 0], [0, 1, 1, 0], [0, 0, 0, 1]])
 """From xx, xy, yy to the four entries of a matrix."""
 _UNDETERMINED = 1e5
@@ -61,9 +65,9 @@ class LocalFit:
     radius: Floats
     """Of each disc."""
     average: Sparse | None
-    """On a dense map, from the sites to the cells that are fitted in their place."""
-    bilinear: Sparse | None
-    """On a dense map, from the discs' centres, which are the cells' corners, back to the sites."""
+    """In a dense scan, from the sites to the cells that are fitted in their place."""
+    interpolate: Sparse | None
+    """In a dense scan, from the discs' centres, which are a cell apart, back to the sites."""
 
     def quadric(self, z: Floats) -> Quadric:
         z = z if self.average is None else self.average @ z
@@ -78,7 +82,7 @@ class LocalFit:
         for axis, values in enumerate(slope):
             offset = self.centres - whole.centre[:, None]
             values += beta[1 + axis] / whole.radius + overall[axis : axis + dimensions] @ offset
-        return _quadric(hessian, slope if len(slope) else None, self.bilinear)
+        return _quadric(hessian, slope if len(slope) else None, self.interpolate)
 
     def hessian_matrices(self) -> list[Sparse]:
         count, rows = len(self.radius), self.matrix.tocsr()
@@ -102,19 +106,24 @@ def fit_whole(sites: Sites) -> WholeFit | None:
     return WholeFit(centre, radius, terms, solve, imbalance)
 
 
-def fit_locally(sites: Sites, radius: float | None = None, *, slopes: bool) -> LocalFit | None:
+def fit_locally(sites: Sites, lines: Lines | None, radius: float | None = None, *, slopes: bool) -> LocalFit | None:
     """A `radius` is kept wherever it gives a well-conditioned fit. None where the sites do not determine a quadric."""
     dimensions, size = sites.dimensions, sites.extent()[1]
     if size == 0:
         return None
     # No disc under a thousandth of the layout can hold a fit, and none need be larger than the layout.
     first = FIRST_RADIUS[dimensions] * size if radius is None else float(np.clip(radius, 1e-3 * size, 2.5 * size))
-    centres, average, bilinear = sites.at.copy(), None, None
+    centres, average, interpolate = sites.at.copy(), None, None
     if dimensions == 2 and len(sites) > MOST_SITES_FITTED_SINGLY:
-        cells = cells_over(sites, min(first, 2 * FIRST_RADIUS[2] * size) / CELLS_PER_RADIUS)
-        if len(sites) > 1.5 * len(cells):
-            centres, bilinear = cells.corners()
-            sites, average = sites.merged(cells.of_site)
+        step = min(first, 2 * FIRST_RADIUS[2] * size) / CELLS_PER_RADIUS
+        if lines is not None and len(lines) <= _MOST_LINES_KEPT_APART:
+            cell, nodes = lines.cells(sites, step), partial(lines.marks, sites, step)
+        else:
+            squares = cells_over(sites, step)
+            cell, nodes = squares.of_site, partial(squares.corners)
+        if len(sites) > 1.5 * (cell.max() + 1):
+            centres, interpolate = nodes()
+            sites, average = sites.merged(cell)
     whole = fit_whole(sites)
     if whole is None:
         return None
@@ -122,16 +131,16 @@ def fit_locally(sites: Sites, radius: float | None = None, *, slopes: bool) -> L
     most_gain = max(MOST_GAIN[dimensions], 4 * whole.imbalance / np.sqrt(sites.weight.sum())) / size**2
     rule = Rule(first, most_gain if radius is None else np.inf, max(MOST_IMBALANCE, whole.imbalance))
     matrix, radii = fit_discs(sites, centres, rule, slopes=slopes)
-    return LocalFit(whole, matrix, centres, radii, average, bilinear)
+    return LocalFit(whole, matrix, centres, radii, average, interpolate)
 
 
-def _quadric(hessian: Floats, slope: Floats | None, bilinear: Sparse | None = None) -> Quadric:
+def _quadric(hessian: Floats, slope: Floats | None, interpolate: Sparse | None = None) -> Quadric:
     """From (coefficients, n) arrays. A parabola along a line becomes a quadric that is straight in y."""
     if len(hessian) == 1:
         hessian = np.pad(hessian, ((0, 2), (0, 0)))
         slope = None if slope is None else np.pad(slope, ((0, 1), (0, 0)))
     matrix = hessian.T @ _SYMMETRIC
     vector = None if slope is None else slope.T
-    if bilinear is not None:
-        matrix, vector = bilinear @ matrix, None if vector is None else bilinear @ vector
+    if interpolate is not None:
+        matrix, vector = interpolate @ matrix, None if vector is None else interpolate @ vector
     return Quadric(matrix.reshape(-1, 2, 2), np.zeros((len(matrix), 2)) if vector is None else vector)

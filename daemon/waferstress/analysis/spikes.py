@@ -122,7 +122,7 @@ def _within_cells(survey: Survey, cell: Ints, lowest: float) -> Flags:
     cells = survey.merged(cell)
     spike = np.zeros(len(survey), dtype=bool)
     for (own, points), (own_cells, sites) in zip(survey.parts(), cells.parts(), strict=True):
-        fit = fit_locally(sites, slopes=True)
+        fit = fit_locally(sites, None, slopes=True)
         if fit is None:
             continue
         home = np.searchsorted(own_cells, cell[own])

@@ -75,7 +75,7 @@ class Comparison:
     """With each line levelled where that was asked for. May still hold an overall tilt."""
     z_post: Floats
     noise: Floats
-    """One standard deviation of z_post - z_pre at each point, as estimated from the scans."""
+    """One standard deviation of z_post - z_pre at each point, as estimated from the scans; NaN with too few."""
     area: Floats
     """Each point's share of the scanned area; sums to 1."""
     scanned_radius: float
