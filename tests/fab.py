@@ -56,12 +56,12 @@ class Fab:
         for phase in ("pre", "post"):
             (self.exports / f"{wafer_id}_{phase}.csv").write_bytes(scan(wafer_id, phase, **options))
 
-    def take(self, name=None, data=None, modified=None, damage=None):
+    def take(self, name=None, data=None, modified=None, damage=None, source="tool"):
         """The daemon's steps for one file, in this process: quicker than a daemon, and over when it returns."""
         settings = load_settings(self.config)
         with closing(Store(self.data_dir)) as store:
             if name:
-                receive(store, "tool", Delivery(data, name, modified, damage=damage))
+                receive(store, source, Delivery(data, name, modified, damage=damage))
             stages = [ScanManager(store, settings, directly)]
             stages += [Analyst(store, self.results_dir, directly, troublesome) for troublesome in (False, True)]
             while any(stage.step() for stage in stages):

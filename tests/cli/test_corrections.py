@@ -1,9 +1,9 @@
-"""`reprocess`, `pair` and `dismiss`."""
+"""`reprocess`, `pair`, `withdraw` and `dismiss`."""
 
 import pytest
 
 from tests.fab import codes
-from tests.scans import scan
+from tests.scans import line, scan
 from waferstress.errors import InputError
 from waferstress.formats.thickness_list import read_thickness_list
 
@@ -50,6 +50,46 @@ def test_one_thickness_is_not_given_to_two_layers_nor_to_a_later_one(fab):
     assert "--step" in fab.command("reprocess", "W01", "--film-thickness", "2um", expect=1).stderr
     fab.command("reprocess", "W01", "--step", "metal", "--film-thickness", "2um")
     assert fab.stresses() == [("W01", 100), ("W01", 50)]
+
+
+def test_without_steps_layers_are_told_apart_by_their_headers_and_angles_are_not_layers(fab):
+    fab.take_wafer("W01")
+    fab.take("second.csv", scan("W01", "post", 16, film_thickness="100 nm"))
+    assert "--result" in fab.command("reprocess", "W01", "--film-thickness", "105nm", expect=1).stderr
+    for phase in ("pre", "post"):
+        for angle in (0, 90):
+            fab.take(f"W02_{phase}_{angle}.csv", line("W02", phase, angle))
+    fab.command("reprocess", "W02", "--film-thickness", "1um")
+    assert fab.stresses().count(("W02", 100)) == 2
+
+
+def test_a_remeasurement_is_told_of_the_correction_it_lacks_and_corrections_can_be_dropped(fab):
+    fab.take_wafer("W01")
+    fab.command("reprocess", "W01", "--film-thickness", "1um")
+    fab.take("again.csv", scan("W01", "post", 16))
+    assert [codes(result) for result in fab.results()] == [[], ["corrected_before"]]
+    fab.command("reprocess", "W01", "--forget")
+    assert fab.stresses() == [("W01", 200), ("W01", 200)]
+
+
+def test_reread_never_reaches_further_than_was_asked(fab):
+    fab.take_wafer("W01")
+    fab.command("reprocess", "--result", fab.results()[0]["result_id"], "--reread", expect=2)
+    fab.command("reprocess", "W99", "--reread", expect=1)
+
+
+def test_a_withdrawn_scan_gives_way_and_can_be_put_back(fab):
+    fab.take_wafer("W01")
+    [good] = fab.results()
+    fab.take("turned.csv", scan("W01", "pre", 10, like="W02"))
+    fab.command("withdraw", "turned.csv")
+    assert fab.results() == [good]
+    fab.command("withdraw", "post.csv")
+    assert fab.results() == []
+    assert fab.command("show", "W01").stdout.count("(withdrawn)") == 2
+    assert "withdrawn" in fab.command("pair", "pre.csv", "post.csv", expect=1).stderr
+    fab.command("withdraw", "post.csv", "--undo")
+    assert fab.results() == [good]
 
 
 def test_thicknesses_from_a_list_that_also_has_a_stranger(fab):

@@ -93,6 +93,7 @@ def test_scans_that_the_journal_has_lost_are_taken_up_again(fab):
     (fab.data_dir / "archive" / "journal.log").unlink()
     fab.command("rebuild")
     assert ("W01", 200) in fab.stresses()
+    assert fab.status()["problems"] == []
 
 
 def test_a_result_from_a_newer_release_is_refused_and_left_alone(fab):

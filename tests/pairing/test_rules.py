@@ -113,6 +113,21 @@ def test_a_lone_pair_is_paired_against_its_file_times_with_a_warning():
     assert pairs(pre, post, known("pre2", 3, time_is_stated=False)) == {}
 
 
+def test_a_choice_between_files_that_were_copied_together_is_warned_of():
+    def run_of(hours):
+        names = ("post1", "pre1", "post2", "pre2")
+        return [known(name, index * hours, time_is_stated=False) for index, name in enumerate(names)]
+
+    assert warnings(*run_of(1e-5)) == {"post2": ["order_unknown"]}
+    assert warnings(*run_of(1)) == {"post2": []}
+
+
+def test_where_only_days_are_stated_the_next_layers_pre_scan_does_not_take_over():
+    assert "same time" in waiting(known("pre1", 0), known("post", 24), known("pre2", 24))["post"]
+    daily = known("pre1", 0), known("post1", 0), known("pre2", 24), known("post2", 24)
+    assert pairs(*daily) == {"post1": "pre1", "post2": "pre2"}
+
+
 def test_stated_times_in_the_wrong_order_do_not_pair():
     assert "dated after it" in waiting(known("pre", 2), known("post", 1))["post"]
 
@@ -151,6 +166,13 @@ def test_a_missing_line_is_not_taken_from_another_visit():
     assert pairs(*cut_short, *lines("preB", 3), *lines("postB", 4, recipe="cross")) == {
         "postB0+postB90": "preB0+preB90"
     }
+
+
+def test_a_line_left_over_from_last_week_joins_nothing():
+    old = *lines("pre", 1), *lines("postA", 2, recipe="cross"), *lines("postB", 3, [90], recipe="cross")
+    assert list(pairs(*old, *lines("postC", 200, recipe="cross"))) == ["postA0+postA90", "postC0+postC90"]
+    slow = *lines("pre", 1), *lines("post", 2, [0], recipe="cross"), *lines("post", 30, [90], recipe="cross")
+    assert warnings(*slow) == {"post0": ["lines_far_apart"]}
 
 
 def test_a_whole_post_scan_joins_its_pre_files():

@@ -80,7 +80,7 @@ def test_a_real_wafer_shows_its_curvature_along_the_line(fab, shared):
 
 def test_a_second_daemon_is_refused_and_status_follows_the_first(fab):
     with fab.daemon():
-        assert "already running" in fab.command("run", expect=2).stderr
+        assert "already running" in fab.command("run", expect=1).stderr
         assert "All is well" in fab.command("status").stdout
     assert "NOT running" in fab.command("status", expect=1).stdout
 

@@ -65,6 +65,19 @@ def test_an_unwritable_results_folder(fab):
         recovers(fab, 2)
 
 
+def test_a_results_share_that_drops_and_returns_gets_what_it_missed(fab):
+    fab.export_wafer("W01")
+    with fab.daemon():
+        recovers(fab, 1)
+        until(lambda: not fab.status()["reports_to_draw"])
+        share = fab.results_dir.rename(fab.folder / "share")
+        fab.export_wafer("W02")
+        until(lambda: len(list(fab.results_dir.glob("*/*/report.html"))) == 2)
+        fab.results_dir.rename(fab.folder / "mount point")
+        share.rename(fab.results_dir)
+        until(lambda: len(fab.saved()) == 2 and b"W02" in (fab.results_dir / "summary.csv").read_bytes())
+
+
 def test_one_wafers_blocked_folder_holds_up_no_other(fab):
     fab.results_dir.mkdir()
     (fab.results_dir / "W01").touch()

@@ -55,6 +55,19 @@ def test_a_header_that_someone_mended_makes_a_revision(fab):
     fab.take("post.csv", scan("W01", "post", film_thickness="250 nm"), modified=30)
     fab.take("old copy.csv", scan("W01", "post"), modified=40)
     assert fab.stresses() == [("W01", 400)]
+    fab.take("post.csv", scan("W01", "post"), modified=20)
+    assert fab.stresses() == [("W01", 200)]
+
+
+def test_a_renamed_source_does_not_turn_its_old_files_into_other_scans(fab):
+    fab.take_wafer("W01")
+    before = fab.results()
+    fab.configure(sources=FOLDER_SOURCE.replace('"tool"', '"new"') + "format.flip_z = true")
+    fab.take("pre.csv", scan("W01", "pre"), source="new")
+    fab.take("post.csv", scan("W01", "post"), source="new")
+    assert fab.results() == before
+    fab.command("reprocess", "W01", "--reread")
+    assert fab.stresses() == [("W01", -200)]
 
 
 def test_one_file_name_for_every_scan_loses_none(fab):
@@ -159,16 +172,12 @@ def test_editing_a_recipe_leaves_old_results_alone(fab):
 
 
 def test_a_pair_that_cannot_be_compared_is_set_aside_with_its_reason(fab):
-    fab.take("pre.csv", line("W01", "pre", 0))
-    fab.take("post.csv", b"# wafer_id: W01\n# phase: post\nx (mm),y (mm),z (um)\n" + _far_away())
+    fab.take_wafer("W01")
+    fab.command("reprocess", "W01", "--edge-exclusion", "60mm", expect=1)
     [pair] = fab.status()["set_aside"]
-    assert pair["wafer_id"] == "W01"
-    assert pair["reason"]
-    assert fab.results() == []
-
-
-def _far_away():
-    return "".join(f"{x},{y},0\n" for x in range(-3, 4) for y in range(30, 37)).encode()
+    assert (pair["wafer_id"], "exclusion" in pair["reason"], fab.results()) == ("W01", True, [])
+    fab.command("reprocess", "W01", "--forget")
+    assert (fab.stresses(), fab.status()["set_aside"]) == ([("W01", 200)], [])
 
 
 WHOLE = scan("W02", "post", lot="A", points="")

@@ -5,6 +5,7 @@ from contextlib import closing
 import pytest
 
 from waferstress.errors import InputError, NewerFormatError, StoreError
+from waferstress.results.status import service_status
 from waferstress.service.intake import receive
 from waferstress.store import arrivals
 from waferstress.store.ledger import reading
@@ -47,11 +48,12 @@ def test_an_entry_cut_off_by_a_crash_does_not_spoil_the_next(store):
     assert all(event for event, _ in store.journal.read())
 
 
-def test_a_damaged_entry_costs_only_itself(store):
+def test_a_damaged_entry_costs_only_itself_and_is_reported(store, tmp_path):
     for name in ("first", "second", "third"):
         deliver(store, name)
     store.journal.path.write_bytes(store.journal.path.read_bytes().replace(b"second", b"sec0nd"))
     assert names(store) == ["first", "third"]
+    assert "damaged" in service_status(tmp_path, tmp_path, [])["problems"][0]
 
 
 def test_an_entry_stands_even_if_its_transaction_fails(store):
@@ -69,13 +71,16 @@ def test_a_long_journal_is_replayed_in_shares(store):
     assert len(names(store)) == 7000
 
 
-def test_a_ledger_that_is_ahead_of_the_archive_is_not_trusted(store):
+def test_an_archive_restored_under_a_newer_ledger_loses_no_new_scan(store, tmp_path):
     deliver(store, "a")
+    backup = store.journal.path.read_bytes()
+    deliver(store, "b")
     names(store)
-    store.journal.path.write_bytes(b"")
-    with pytest.raises(StoreError, match="rebuild"):
-        names(store)
-    assert not store.ledger_is_sound()
+    store.journal.path.write_bytes(backup)
+    deliver(store, "c")
+    deliver(store, "d")
+    assert names(store) == ["a", "c", "d"]
+    assert "was replaced" in service_status(tmp_path, tmp_path, [])["problems"][0]
 
 
 def test_reading_creates_nothing_and_does_not_pass_a_lost_ledger_off_as_empty(store, tmp_path):

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from waferstress.cli.amend import dismiss, pair, rebuild
+from waferstress.cli.amend import dismiss, pair, rebuild, withdraw
 from waferstress.cli.demo import demo
 from waferstress.cli.inspect import inspect
 from waferstress.cli.process import process
@@ -23,7 +23,7 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 
 for panel, commands in {
     "Ask": (results, show, status),
-    "Correct": (reprocess, pair, dismiss, rebuild),
+    "Correct": (reprocess, pair, withdraw, dismiss, rebuild),
     "Work with files": (process, inspect),
     "Set up and run": (run, check, demo, simulate),
 }.items():

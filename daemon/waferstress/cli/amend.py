@@ -1,4 +1,4 @@
-"""`pair`, `dismiss` and `rebuild`, and what all commands that write have in common."""
+"""`pair`, `withdraw`, `dismiss` and `rebuild`, and what all commands that write have in common."""
 
 import logging
 from collections.abc import Sequence
@@ -31,6 +31,23 @@ def pair(
             raise typer.Exit(0 if finish(desk, [plan]) else 1)
         desk.publish([])
         print("Paired. The result waits for the scan's other angles; see `waferstress status`.")
+
+
+def withdraw(
+    scan: Annotated[str, typer.Argument(help="A scan's id as `show` prints it, or its file.")],
+    undo: Annotated[bool, typer.Option("--undo", help="Put it back.")] = False,
+    config: ConfigFlag = None,
+) -> None:
+    """Take a bad or mislabelled scan out of pairing, and its result off the lists."""
+    from waferstress.service.by_hand import mention, withdraw_scan
+    from waferstress.settings.load import load_settings
+
+    named = mention(scan)
+    with desk_for(load_settings(config)) as desk:
+        facts, plans = withdraw_scan(desk, named, undo=undo)
+        state = "is back" if undo else "is withdrawn. It stays in the archive, and --undo puts it back"
+        print(f"The {facts.phase} scan {facts.scan_id} of wafer {plain(facts.wafer_id)} {state}.")
+        raise typer.Exit(0 if finish(desk, plans) else 1)
 
 
 def dismiss(

@@ -66,7 +66,8 @@ def outcome(document: Document) -> str:
 
 
 def _labels(scan: Mapping[str, Any]) -> str:
-    return ", ".join([*(f"{key} {scan[key]}" for key in ("lot", "step") if scan.get(key)), scan["name"]])
+    name = f"{scan['name']} (withdrawn)" if scan.get("withdrawn") else scan["name"]
+    return ", ".join([*(f"{key} {scan[key]}" for key in ("lot", "step") if scan.get(key)), name])
 
 
 def print_facts(facts: Iterable[tuple[str, str]]) -> None:

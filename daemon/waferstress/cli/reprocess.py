@@ -32,6 +32,7 @@ def reprocess(
     reread: Annotated[
         bool, typer.Option("--reread", help="First read the scans again, with today's format settings.")
     ] = False,
+    forget: Annotated[bool, typer.Option("--forget", help="First drop the earlier corrections.")] = False,
     algorithm: flags.Algorithm = None,
     model: flags.Model = None,
     substrate: flags.Substrate = None,
@@ -52,6 +53,8 @@ def reprocess(
         raise SettingsError("name a wafer, or give --lot, --result or --thicknesses")
     if thicknesses and (wafer or result or reread):
         raise SettingsError("--thicknesses names its own wafers; it goes with --lot and --step only")
+    if reread and (step or result):
+        raise SettingsError("--reread takes whole wafers, since their results share scans; name a wafer or --lot")
     settings = load_settings(config)
     given = flags.choices(
         settings.book(),
@@ -77,7 +80,9 @@ def reprocess(
         matches = [(corrections.select(desk, chosen), inputs, fault) for chosen, inputs, fault in requests]
         for plans, inputs, _ in matches:
             corrections.refuse_several_films(plans, inputs)
-        now_planned = corrections.correct(desk, [(plan, inputs) for plans, inputs, _ in matches for plan in plans])
+        now_planned = corrections.correct(
+            desk, [(plan, inputs) for plans, inputs, _ in matches for plan in plans], afresh=forget
+        )
         new = [plan for plan in now_planned if plan.revision.result_id not in before]
         succeeded = finish(desk, new)
     if len(new) < len(now_planned):

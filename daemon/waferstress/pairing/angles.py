@@ -3,11 +3,14 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
+from itertools import pairwise
 
+from waferstress.inputs import Caution
 from waferstress.pairing.values import KnownScan, Pair, Waiting, same_line, same_wafer_and_step
 
 Outcome = Pair | Waiting
 _TIME_TO_SCAN_THE_REST = timedelta(hours=1)
+_LONGEST_PAUSE = timedelta(hours=4)
 
 
 def join_angles(
@@ -15,10 +18,12 @@ def join_angles(
 ) -> Iterator[Outcome]:
     """`outcomes` has each single-line post scan of one wafer and step, in order of time, with its own pairing."""
     # With just one file per angle there is nothing to tell apart, and files' times may be in any order.
-    pre_times = _times("pre", outcomes[0][0], history) if len(outcomes) > len(angles) else []
+    several_visits = len(outcomes) > len(angles)
+    pre_times = _times("pre", outcomes[0][0], history)
     visit: list[tuple[KnownScan, Outcome]] = []
     for post, outcome in outcomes:
-        if visit and _any_between(pre_times, visit[-1][0].time, post.time):
+        last = visit[-1][0].time if visit else post.time
+        if several_visits and (_any_between(pre_times, last, post.time) or post.time - last > _LONGEST_PAUSE):
             yield from _unfinished(visit, angles)
             visit = []
         for repeated in [entry for entry in visit if same_line(entry[0].angle_deg, post.angle_deg)]:
@@ -44,9 +49,15 @@ def join(outcomes: Sequence[Outcome], history: Sequence[KnownScan]) -> Iterator[
         fault = "The latest pre scans of its lines are from different visits to the tool; one may be missing."
     else:
         warnings = {warning.code: warning for pair in pairs for warning in pair.warnings}
-        yield Pair(pre, post, tuple(warnings.values()), by_hand)
+        yield Pair(pre, post, (*warnings.values(), *_far_apart(post)), by_hand)
         return
     yield from ({scan: Waiting(scan, fault) for scan in post} | reasons).values()
+
+
+def _far_apart(post: Sequence[KnownScan]) -> Iterator[Caution]:
+    if any(later - earlier > _LONGEST_PAUSE for earlier, later in pairwise(sorted(scan.time for scan in post))):
+        message = "The lines of the post scan were measured hours apart. Check that they are all of the same film."
+        yield Caution("lines_far_apart", message)
 
 
 def _from_different_visits(pre: Sequence[KnownScan], history: Sequence[KnownScan]) -> bool:

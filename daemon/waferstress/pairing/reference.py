@@ -1,12 +1,15 @@
 """Which scan one post scan is measured against."""
 
+from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from datetime import datetime, timedelta
 from itertools import islice
 
 from waferstress.inputs import Caution
 from waferstress.pairing.values import KnownScan, Pair, Waiting, agree, same_line, same_wafer_and_step
 
+_SHORTEST_SCAN = timedelta(seconds=5)
 _BY_HAND = "Choose with `waferstress pair`."
 
 
@@ -34,22 +37,56 @@ class Past:
 def choose(
     post: KnownScan, angle: float | None, past: Past, history: Sequence[KnownScan], *, layered: bool
 ) -> Pair | Waiting:
-    """`history` is every scan of the wafer ID. With `layered`, an earlier layer's post scan can be the reference."""
+    """`history` is the wafer ID's scans by time. With `layered`, an earlier layer's post scan can be the reference."""
     earlier = past.of(post.lot_key, angle)
     candidates = [scan for scan in earlier if _can_serve(scan, post, layered)]
     if not candidates:
         return _without_earlier_scan(post, angle, history)
     best = candidates[0]
-    if doubt := _doubt(post, candidates, earlier, past.lots_with_a_pre_scan - {post.lot_key}):
+    doubt = _doubt(post, candidates, earlier, past.lots_with_a_pre_scan - {post.lot_key})
+    if doubt := doubt or _same_moment(best, post, history):
         return Waiting(post, f"{doubt} {_BY_HAND}")
+    warnings = list(_copied_together(best, post, history))
     between = (scan for scan in earlier if scan.phase == "post" and best.time < scan.time < post.time)
     if any(_is_another_film(scan, post) for scan in between):
         message = (
             "Another film was measured between these two scans, and its bending is counted as this film's. "
             'For this layer alone, pair it with that film\'s post scan, or set reference = "previous" in the recipe.'
         )
-        return Pair((best,), (post,), (Caution("earlier_film", message),))
-    return Pair((best,), (post,))
+        warnings.append(Caution("earlier_film", message))
+    return Pair((best,), (post,), tuple(warnings))
+
+
+def _same_moment(pre: KnownScan, post: KnownScan, history: Sequence[KnownScan]) -> str | None:
+    """Where a tool states only the day, a pre scan of the post scan's own day may be for the next layer."""
+    if pre.time != post.time:
+        return None
+    before = (history[index] for index in reversed(range(bisect_left(history, pre.time, key=_time))))
+    last = next((scan for scan in before if _rivals(scan, pre)), None)
+    if last is None or last.phase == "post":
+        return None
+    return f"Ambiguous: pre scan {pre.id} has the same time as this one, and may be later; or is it {last.id}?"
+
+
+def _copied_together(pre: KnownScan, post: KnownScan, history: Sequence[KnownScan]) -> Iterator[Caution]:
+    for scan in (pre, post):
+        start, end = (bisect_left(history, scan.time + side * _SHORTEST_SCAN, key=_time) for side in (-1, 1))
+        for other in () if scan.time_is_stated else history[start:end]:
+            if other.phase == "pre" and other is not pre and _rivals(other, pre):
+                message = (
+                    f"The scans state no time, and their files' times are so close to that of pre scan {other.id} "
+                    "that they may be those of a copy. If that is the right pre scan, choose it with `pair`."
+                )
+                yield Caution("order_unknown", message)
+                return
+
+
+def _rivals(one: KnownScan, other: KnownScan) -> bool:
+    return same_wafer_and_step(one, other) and same_line(one.angle_deg, other.angle_deg)
+
+
+def _time(scan: KnownScan) -> datetime:
+    return scan.time
 
 
 def _can_serve(scan: KnownScan, post: KnownScan, layered: bool) -> bool:

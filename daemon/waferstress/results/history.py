@@ -33,6 +33,7 @@ def wafer_history(db: Connection, wafer_id: str, lot: str | None) -> dict[str, l
         "queued": [{"result_id": row["id"]} for row in rows if row["state"] == "pending"],
         "scans": [
             {"id": scan.known.id, "phase": scan.known.phase, "lot": scan.known.lot, "step": scan.known.step}
+            | {"withdrawn": scan.withdrawn}
             | {"name": scan.file.name, "source": scan.file.source, "time": scan.known.time.isoformat()}
             for scan in scans
             if in_lot(scan.known.lot)

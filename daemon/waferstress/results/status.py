@@ -8,10 +8,11 @@ from typing import Any
 
 from waferstress.errors import StoreError
 from waferstress.results import outstanding
-from waferstress.store.ledger import reading
+from waferstress.store.ledger import reading, unmatched_path
 from waferstress.store.presence import is_running, read_health
 
 _LEAST_FREE_MB = 50
+_CHECK_THE_ARCHIVE = "scans or corrections may be missing. Restore it if need be, then run `waferstress rebuild`"
 _LISTS = {"waiting": outstanding.waiting, "rejected": outstanding.rejected, "set_aside": outstanding.set_aside}
 
 
@@ -26,9 +27,13 @@ def service_status(data_dir: Path, results_dir: Path, source_names: Iterable[str
     try:
         with reading(data_dir) as db:
             counts |= outstanding.counts(db)
+            if damaged := db.execute("SELECT damaged FROM progress").fetchall()[0][0]:
+                problems.append(f"{damaged} entries of the archive's journal are damaged; {_CHECK_THE_ARCHIVE}")
             lists = {name: [asdict(item) for item in query(db)] for name, query in _LISTS.items()}
     except StoreError as error:
         problems.append(str(error))
+    if unmatched_path(data_dir).exists():
+        problems.append(f"the archive's journal was replaced or cut short; {_CHECK_THE_ARCHIVE}")
     if counts["reports_failed"]:
         problems.append(f"{counts['reports_failed']} reports could not be drawn; `waferstress rebuild` tries again")
     needs_person = (

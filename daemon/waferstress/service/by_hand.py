@@ -1,4 +1,4 @@
-"""`pair` and `dismiss`: a person settles what the scan manager can't."""
+"""`pair`, `withdraw` and `dismiss`: a person settles what the scan manager can't."""
 
 import hashlib
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from waferstress.results.row import Pending
 from waferstress.scan import Phase, label_key
 from waferstress.service.desk import Desk
 from waferstress.store import arrivals, revisions
-from waferstress.store.events import Dismissed, Facts, Paired, Planned
+from waferstress.store.events import Dismissed, Facts, Paired, Planned, Withdrawn
 from waferstress.store.store import now
 
 
@@ -41,12 +41,27 @@ def pair_by_hand(desk: Desk, pre_name: Mention, post_name: Mention) -> Planned |
             raise InputError(f"'{post_name.text}' is a pre scan; give the pre scan first and the post scan second")
         if pre.scan_id == post.scan_id:
             raise InputError(f"'{pre_name.text}' and '{post_name.text}' are the same scan")
+        for scan in (pre, post):
+            if db.execute("SELECT ? IN withdrawn", (scan.scan_id,)).fetchone()[0]:
+                raise InputError(f"scan {scan.scan_id} is withdrawn; put it back first with `withdraw --undo`")
         wafers = {"pre_wafer": label_key(pre.wafer_id), "post_wafer": label_key(post.wafer_id)}
         desk.store.record(db, Paired(at=now(), pre=pre.scan_id, post=post.scan_id, **wafers))
     desk.plan_all()
     with desk.store.ledger() as db:
         plans = revisions.wanted_plans(db, post.wafer_id, None)
     return next((plan for plan in plans if any(file.scan_id == post.scan_id for file in plan.post)), None)
+
+
+def withdraw_scan(desk: Desk, name: Mention, *, undo: bool) -> tuple[Facts, list[Planned]]:
+    """The scan, and the revisions that its wafer has only now."""
+    with desk.store.ledger() as db:
+        scan = _one_scan(db, name, None)
+        before = {plan.revision.result_id for plan in revisions.wanted_plans(db, scan.wafer_id, None)}
+        desk.store.record(db, Withdrawn(at=now(), wafer=label_key(scan.wafer_id), scan=scan.scan_id, undo=undo))
+    desk.plan_all()
+    with desk.store.ledger() as db:
+        plans = revisions.wanted_plans(db, scan.wafer_id, None)
+    return scan, [plan for plan in plans if plan.revision.result_id not in before]
 
 
 def dismiss_items(desk: Desk, names: Sequence[str]) -> list[Pending]:
@@ -60,7 +75,7 @@ def dismiss_items(desk: Desk, names: Sequence[str]) -> list[Pending]:
     return found
 
 
-def _one_scan(db: Connection, name: Mention, phase: Phase) -> Facts:
+def _one_scan(db: Connection, name: Mention, phase: Phase | None) -> Facts:
     found = list(arrivals.named(db, name.text, name.sha256).values())
     found = [facts for facts in found if facts.phase == phase] or found
     if not found:

@@ -2,15 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from sqlite3 import Connection
 
 from waferstress.errors import InputError
 from waferstress.recipes import Choices, RecipeBook
 from waferstress.scan import label_key
 from waferstress.service.desk import Desk
-from waferstress.service.planner import corrections_of, pairs_in, setup_of
+from waferstress.service.planner import pairs_in
 from waferstress.service.reader import read
+from waferstress.service.setups import corrections_of, setup_of
 from waferstress.store import arrivals, revisions, scope
 from waferstress.store.events import Corrected, Planned
 from waferstress.store.store import now
@@ -47,10 +48,8 @@ def refuse_several_films(plans: Sequence[Planned], given: Choices) -> None:
         by_wafer[label_key(plan.wafer_id)].append(plan)
     for found in by_wafer.values():
         lots = {label_key(plan.lot or "") for plan in found}
-        films = {(label_key(plan.step or ""), None if plan.step else plan.pre[0].scan_id) for plan in found}
-        if (len(lots) > 1 and given.stated().keys() - {"algorithm", "model"}) or (
-            len(films) > 1 and given.film_thickness
-        ):
+        of_the_wafer = given.stated().keys() - {"algorithm", "model"}
+        if (len(lots) > 1 and of_the_wafer) or (given.film_thickness and _several_films(found)):
             options = "; ".join(
                 f"{plan.revision.result_id} (lot {plan.lot or 'none'}, step {plan.step or 'none'})"
                 for plan in found[-8:]
@@ -61,7 +60,17 @@ def refuse_several_films(plans: Sequence[Planned], given: Choices) -> None:
             )
 
 
-def correct(desk: Desk, corrections: Sequence[tuple[Planned, Choices]]) -> list[Planned]:
+def _several_films(plans: Sequence[Planned]) -> bool:
+    steps = {label_key(plan.step or "") for plan in plans}
+    if len(plans) == 1 or steps != {""}:
+        return len(steps) > 1
+    # Without steps, one film is told by one pre scan for each angle, and by headers that agree.
+    references = {(plan.post[0].angle_deg, plan.pre[0].scan_id) for plan in plans}
+    layered = any(warning.code == "earlier_film" for plan in plans for warning in plan.warnings)
+    return layered or len(references) > len(dict(references))
+
+
+def correct(desk: Desk, corrections: Sequence[tuple[Planned, Choices]], *, afresh: bool) -> list[Planned]:
     """The revisions that stand afterwards. A correction that would change nothing makes no new one."""
     book = desk.settings.book()
     events = []
@@ -71,6 +80,7 @@ def correct(desk: Desk, corrections: Sequence[tuple[Planned, Choices]]) -> list[
             wafer=label_key(plan.wafer_id),
             posts=tuple(file.scan_id for file in plan.post),
             choices=given.model_dump(mode="json", exclude_none=True),
+            afresh=afresh,
         )
         with desk.store.ledger() as db:
             if _makes_a_difference(db, plan, event, book):
@@ -88,7 +98,11 @@ def reread(desk: Desk, selection: Selection) -> int:
     """Read the wafers' archived files with today's format settings, and say how many there were."""
     with desk.store.ledger() as db:
         files = arrivals.of_wafers(db, selection.wafer, selection.lot)
+    if not files:
+        raise InputError("no archived scan matches; `waferstress results` lists the wafers")
     formats = desk.settings.formats()
+    renamed = {(file.name, file.sha256): file.source for file in files if file.source in formats}
+    files = [replace(file, source=renamed.get((file.name, file.sha256), file.source)) for file in files]
     events = [read(desk.store, file, formats, desk.sandbox) for file in desk.progress(files, "Reading scans")]
     if faults := [event.reason for event in events if event.reason]:
         raise InputError(f"{faults[0]}. Nothing was changed")
@@ -102,9 +116,9 @@ def _makes_a_difference(db: Connection, plan: Planned, event: Corrected, book: R
     if revisions.entry(db, plan.revision.result_id).state == "set_aside":
         return True
     around = scope.scope_of(db, event.wafer, plan.lot and label_key(plan.lot))
-    scans, pairs, _ = pairs_in(db, around, book)
-    for pair in pairs:
+    pairing, _ = pairs_in(db, around, book)
+    for pair in pairing.pairs:
         if corrections_of(pair, [event]):
-            setup = setup_of(pair, scans, corrections_of(pair, [*scope.corrections(db, around), event]), book)
+            setup = setup_of(pair, replace(pairing, corrections=[*pairing.corrections, event]), book)
             return (setup.inputs, setup.origins, setup.warnings) != (plan.inputs, plan.origins, plan.warnings)
     return True

@@ -37,8 +37,8 @@ Work = dict[str, Callable[[], None]]
 def run_daemon(settings: Settings, base: Path, told_to_stop: Callable[[], bool]) -> None:
     """`base` is where the sources' relative paths start."""
     sources = build_sources(settings, base)
-    make_folder(settings.data_dir)
     become_owner(settings.data_dir)
+    make_folder(settings.data_dir)
     lock = claim(settings.data_dir)
     store = Store(settings.data_dir)
     store.archive.sweep()

@@ -63,7 +63,7 @@ class Desk:
 
     def write_overview(self) -> None:
         try:
-            Overview(self.store, self.settings.results_dir, self.sandbox).step()
+            Overview(self.store, self.settings.results_dir, self.sandbox).refresh()
         except StoreError as error:
             self.warn(str(error))
 

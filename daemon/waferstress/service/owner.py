@@ -7,6 +7,7 @@ from pathlib import Path
 
 def become_owner(folder: Path) -> None:
     """Files that root made among the service's own would stop the service later. Relative paths end here."""
+    folder = next(path for path in (folder, *folder.parents) if path.exists())
     if sys.platform == "win32" or os.geteuid() != 0 or (owner := folder.stat()).st_uid == 0:
         return
     import pwd

@@ -2,18 +2,19 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, fields, replace
+from collections.abc import Sequence
+from dataclasses import asdict
 from sqlite3 import Connection
 
-from waferstress.inputs import Caution, Revision
+from waferstress.inputs import Revision
 from waferstress.pairing.manager import pair_scans
 from waferstress.pairing.values import Pair, Rules, Waiting
-from waferstress.recipes import Choices, RecipeBook, Setup, set_up
+from waferstress.recipes import RecipeBook, Setup
 from waferstress.results.folders import wafer_folder
 from waferstress.results.row import Pending
-from waferstress.scan import Header, label_key
+from waferstress.scan import label_key
 from waferstress.service.changes import describe_changes
+from waferstress.service.setups import Pairing, Scans, corrections_of, post_ids, setup_of
 from waferstress.store import arrivals, revisions
 from waferstress.store import scope as scopes
 from waferstress.store.arrivals import StoredScan
@@ -21,8 +22,6 @@ from waferstress.store.events import Corrected, Planned, short_id
 from waferstress.store.revisions import Entry
 from waferstress.store.scope import Scope
 from waferstress.store.store import Store, now
-
-Scans = Mapping[str, StoredScan]
 
 
 def plan_next(store: Store, book: RecipeBook) -> bool:
@@ -40,73 +39,35 @@ def plan_next(store: Store, book: RecipeBook) -> bool:
 
 
 def plan(store: Store, db: Connection, scope: Scope, book: RecipeBook) -> None:
-    scans, pairs, waiting = pairs_in(db, scope, book)
-    corrections = scopes.corrections(db, scope)
+    pairing, waiting = pairs_in(db, scope, book)
+    scans = pairing.scans
     by_post: defaultdict[str, list[Entry]] = defaultdict(list)
     for entry in revisions.entries(db, scope):
         by_post[entry.post_id].append(entry)
 
     wanted = []
     successors: dict[str, str] = {}
-    for pair in pairs:
-        own = corrections_of(pair, corrections)
-        result_id = _result_id(pair, scans, own)
-        earlier = [entry for name in _post_ids(pair) for entry in by_post[name]]
+    for pair in pairing.pairs:
+        result_id = _result_id(pair, scans, corrections_of(pair, pairing.corrections))
+        earlier = [entry for name in post_ids(pair) for entry in by_post[name]]
         wanted.append(result_id)
         successors |= {entry.id: result_id for entry in earlier}
         if all(entry.id != result_id for entry in earlier):
-            store.record(db, _new_revision(db, result_id, pair, scans, setup_of(pair, scans, own, book), earlier))
+            store.record(db, _new_revision(db, result_id, pair, scans, setup_of(pair, pairing, book), earlier))
     revisions.want(db, scope, wanted, successors)
     revisions.set_waiting(db, scope, [_waiting_row(wait, scans[wait.scan.id]) for wait in waiting])
 
 
-def pairs_in(db: Connection, scope: Scope, book: RecipeBook) -> tuple[Scans, list[Pair], list[Waiting]]:
+def pairs_in(db: Connection, scope: Scope, book: RecipeBook) -> tuple[Pairing, list[Waiting]]:
     scans = {scan.known.id: scan for wafer in scope.wafers for scan in arrivals.scans_of(db, wafer, scope.lot)}
-    known = [scan.known for scan in scans.values()]
-    return scans, *pair_scans(known, lambda recipe: rules_of(book, recipe), scope.by_hand)
+    known = [scan.known for scan in scans.values() if not scan.withdrawn]
+    pairs, waiting = pair_scans(known, lambda recipe: rules_of(book, recipe), scope.by_hand)
+    return Pairing(scans, pairs, scopes.corrections(db, scope)), waiting
 
 
 def rules_of(book: RecipeBook, name: str | None) -> Rules:
     recipe = book.recipe(name)
     return Rules(tuple(sorted({angle % 180 for angle in recipe.angles or ()})), recipe.reference)
-
-
-def corrections_of(pair: Pair, corrections: Sequence[Corrected]) -> list[Corrected]:
-    names = _post_ids(pair)
-    return [correction for correction in corrections if not names.isdisjoint(correction.posts)]
-
-
-def setup_of(pair: Pair, scans: Scans, corrections: Sequence[Corrected], book: RecipeBook) -> Setup:
-    given = Choices()
-    for correction in corrections:
-        given = given.then(Choices.model_validate(correction.choices))
-    pre, post = (_joined_header([scans[scan.id].header() for scan in side]) for side in (pair.pre, pair.post))
-    setup = set_up(pre, post, given, book, "reprocess")
-    warnings = (*pair.warnings, *_read_differently(pair, scans), *setup.warnings)
-    return replace(setup, wafer_id=post.wafer_id, warnings=warnings)
-
-
-def _read_differently(pair: Pair, scans: Scans) -> list[Caution]:
-    pre, post = (scans[side[0].id].file for side in (pair.pre, pair.post))
-    # A unit that only one reading was given may not have been needed by the other.
-    stated = pre.options.keys() & post.options.keys() & {"xy_unit", "z_unit", "pixel_size"}
-    changed = sorted(key for key in {"flip_y", "flip_z", *stated} if pre.options.get(key) != post.options.get(key))
-    if pre.source != post.source or not changed:
-        return []
-    message = (
-        f"The source's {' and '.join(changed)} changed between the two scans. If the tool itself did not change, "
-        "the numbers are wrong: run `reprocess --reread` for this wafer."
-    )
-    return [Caution("read_differently", message)]
-
-
-def _post_ids(pair: Pair) -> set[str]:
-    return {name for scan in pair.post for name in (scan.id, *scan.former_ids)}
-
-
-def _joined_header(headers: Sequence[Header]) -> Header:
-    names = [field.name for field in fields(Header)]
-    return Header(**{name: value for header in reversed(headers) for name in names if (value := getattr(header, name))})
 
 
 def _result_id(pair: Pair, scans: Scans, corrections: Sequence[Corrected]) -> str:

@@ -10,12 +10,15 @@ from filelock import FileLock
 
 from waferstress.durable import make_folder, write_file
 from waferstress.errors import StoreError, explain
-from waferstress.results.folders import INDEX_FILE, SUMMARY_FILE
+from waferstress.results.folders import INDEX_FILE
 from waferstress.results.result import REPORT_FILE
 from waferstress.service import tasks
 from waferstress.service.sandbox import Run, TaskError
 from waferstress.store import revisions
 from waferstress.store.store import Store
+
+# Enough for weeks. Older results may have been cleared away on purpose, and are left to `rebuild`.
+_RESULTS_TO_LOOK_FOR = 1000
 
 log = logging.getLogger(__name__)
 
@@ -66,18 +69,34 @@ class Overview:
     _shown: int | None = None
     _unwritten: dict[str, bytes] = field(default_factory=dict)
     _not_before: float = -math.inf
+    _left: dict[str, tuple[int, int] | None] = field(default_factory=dict)
+    """Each page's size and time, as it was written."""
 
     def step(self) -> bool:
+        if any(self._stamp(name) != stamp for name, stamp in self._left.items()) or self._shown is None:
+            self._redo_missing_results()
+            self._shown, self._left = -1, {}
+        self.refresh()
+        return False
+
+    def refresh(self) -> None:
         with self.store.ledger() as db:
             changes = revisions.changes(db)
-        present = all((self.results_dir / name).exists() for name in {INDEX_FILE, SUMMARY_FILE} - set(self._unwritten))
-        if (changes != self._shown or not present) and time.monotonic() >= self._not_before:
+        if changes != self._shown and time.monotonic() >= self._not_before:
             started = time.monotonic()
             self._unwritten, self._shown = self.run(tasks.draw_overview, self.store.data_dir), changes
             # With many results the pages take seconds, and must not become the daemon's main work.
             self._not_before = time.monotonic() + min(max(3 * (time.monotonic() - started), 0.5), 8)
         self._write()
-        return False
+
+    def _redo_missing_results(self) -> None:
+        """Pages that are not as we left them may mean another folder: a share has dropped, or has come back."""
+        with self.store.ledger() as db:
+            latest = revisions.latest_done(db, _RESULTS_TO_LOOK_FOR)
+        if missing := [entry.id for entry in latest if not (self.results_dir / entry.folder).exists()]:
+            log.warning("%d results are missing from %s, and are made again", len(missing), self.results_dir)
+            with self.store.ledger() as db:
+                revisions.redo(db, missing)
 
     def _write(self) -> None:
         faults = []
@@ -85,11 +104,19 @@ class Overview:
             try:
                 make_folder(self.results_dir)
                 _replace(self.store, self.results_dir / name, data)
+                self._left[name] = self._stamp(name)
                 del self._unwritten[name]
             except OSError as error:
                 faults.append(explain(error))
         if faults:
             raise StoreError(f"not up to date: {'; '.join(faults)}. If it is open in Excel, close it")
+
+    def _stamp(self, name: str) -> tuple[int, int] | None:
+        try:
+            status = (self.results_dir / name).stat()
+        except OSError:
+            return None
+        return status.st_size, status.st_mtime_ns
 
 
 def _replace(store: Store, path: Path, data: bytes) -> None:

@@ -29,10 +29,13 @@ def reader_digest(options: ReadOptions) -> str:
 def read_next(store: Store, formats: Mapping[str, ReadOptions], run: Run) -> bool:
     """False when there is nothing to read."""
     with store.ledger() as db:
-        arrival = arrivals.next_to_read(db)
-    if arrival is None:
-        return False
-    event = read(store, arrival, formats, run)
+        if (arrival := arrivals.next_to_read(db)) is None:
+            return False
+        twin = arrivals.reading_of_twin(db, arrival)
+    if twin:
+        event = twin.model_copy(update={"growth": tuple(_growth(store, arrival))})
+    else:
+        event = read(store, arrival, formats, run)
     with store.ledger() as db:
         store.record(db, event)
     if event.facts:

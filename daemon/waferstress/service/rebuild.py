@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from waferstress.durable import rename
 from waferstress.errors import InputError
 from waferstress.results.folders import intact_files
 from waferstress.results.result import REPORT_FILE
@@ -10,7 +11,7 @@ from waferstress.service.intake import receive
 from waferstress.service.reader import read_next
 from waferstress.store import revisions
 from waferstress.store.events import Received
-from waferstress.store.ledger import ledger_path
+from waferstress.store.ledger import ledger_path, unmatched_path
 from waferstress_drivers.source import Delivery
 
 
@@ -29,6 +30,9 @@ def rebuild_all(desk: Desk) -> Findings:
     if not store.ledger_is_sound():
         store.discard_ledger()
         findings.new_ledger = True
+    if (unmatched := unmatched_path(store.data_dir)).exists():
+        rename(unmatched, unmatched.with_suffix(".damaged"))
+        findings.new_ledger = True
     _check_archive(desk, findings)
     while read_next(store, desk.settings.formats(), desk.sandbox):
         pass
@@ -36,6 +40,7 @@ def rebuild_all(desk: Desk) -> Findings:
     with store.ledger() as db:
         revisions.retry_set_aside(db)
         revisions.retry_reports(db)
+        db.execute("UPDATE progress SET damaged = 0")
         result_ids = revisions.all_ids(db)
     for result_id in desk.progress(result_ids, "Checking results"):
         _check_result(desk, result_id, findings)

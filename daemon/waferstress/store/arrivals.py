@@ -1,6 +1,7 @@
 """The ledger's record of delivered files, and the scans that they amount to."""
 
 import json
+import math
 import re
 from collections import defaultdict
 from collections.abc import Mapping
@@ -10,7 +11,7 @@ from sqlite3 import Connection, Row
 
 from waferstress.pairing.values import KnownScan
 from waferstress.scan import Header, label_key
-from waferstress.store.events import Facts, ScanFile
+from waferstress.store.events import Facts, Read, ScanFile
 from waferstress.store.ledger import glob
 
 _ARRIVAL = "SELECT rowid, id, source, name, sha256, damage FROM arrivals"
@@ -34,6 +35,7 @@ class StoredScan:
     facts: Facts
     file: ScanFile
     received_at: float
+    withdrawn: bool
 
     def header(self) -> Header:
         stated = self.facts.model_dump(include=set(Header.__dataclass_fields__))
@@ -54,6 +56,19 @@ def next_to_read(db: Connection) -> Arrival | None:
 def earlier_under_its_name(db: Connection, arrival: Arrival, most: int) -> list[Arrival]:
     query = f"{_ARRIVAL} WHERE source = ? AND name = ? AND rowid < ? ORDER BY rowid DESC LIMIT ?"
     return [Arrival(*row) for row in db.execute(query, (arrival.source, arrival.name, arrival.position, most))]
+
+
+def reading_of_twin(db: Connection, arrival: Arrival) -> Read | None:
+    """A source that is renamed delivers its old files again, and they must not become other scans."""
+    query = (
+        "SELECT * FROM arrivals INDEXED BY arrivals_by_content"
+        " WHERE sha256 = ? AND name = ? AND source != ? AND state = 'read'"
+    )
+    row = db.execute(query, (arrival.sha256, arrival.name, arrival.source)).fetchone()
+    if row is None or arrival.damage:
+        return None
+    facts = Facts.model_validate_json(row["facts"])
+    return Read(arrival=arrival.id, options=json.loads(row["options"]), reader=row["reader"], facts=facts)
 
 
 def of_wafers(db: Connection, wafer: str, lot: str | None) -> list[Arrival]:
@@ -94,7 +109,8 @@ def scans_of(db: Connection, wafer_key: str, lot_key: str | None = None) -> list
     """Of every lot, unless one is named."""
     rows = db.execute(
         "SELECT *, (SELECT group_concat(p.former_ids || ' ' || coalesce(p.scan_id, ''), ' ')"
-        "  FROM growth JOIN arrivals AS p ON p.id = part WHERE whole = standing.id) AS part_ids"
+        "  FROM growth JOIN arrivals AS p ON p.id = part WHERE whole = standing.id) AS part_ids,"
+        " scan_id IN withdrawn AS withdrawn"
         f" FROM standing WHERE wafer_key = ? {'AND lot_key = ?' if lot_key else ''}"
         " ORDER BY file_time, sha256, source, name",
         (wafer_key, lot_key) if lot_key else (wafer_key,),
@@ -108,10 +124,12 @@ def scans_of(db: Connection, wafer_key: str, lot_key: str | None = None) -> list
 def _one_scan(copies: list[Row]) -> StoredScan:
     """`copies` are in order of their files' times. Where someone has edited the header of one, the edit counts."""
     editions: dict[tuple[object, ...], tuple[Row, Facts]] = {}
+    since: dict[tuple[object, ...], float] = {}
     for row in copies:
         facts = Facts.model_validate_json(row["facts"])
         editions.setdefault(facts.edition(), (row, facts))
-    row, facts = list(editions.values())[-1]
+        since[facts.edition()] = max(since.get(facts.edition(), row["file_time"]), row["restored_at"] or -math.inf)
+    row, facts = editions[max(reversed(since), key=lambda edition: since[edition])]
     time = facts.measured_at or datetime.fromtimestamp(copies[0]["file_time"]).astimezone()
     known = KnownScan(
         id=facts.scan_id,
@@ -121,5 +139,5 @@ def _one_scan(copies: list[Row]) -> StoredScan:
         **facts.model_dump(include={"wafer_id", "phase", "lot", "step", "recipe", "angle_deg", "film_thickness"}),
     )
     whereabouts = {key: row[key] for key in ("scan_id", "sha256", "name", "source")}
-    file = ScanFile(**whereabouts, time=time, options=json.loads(row["options"]))
-    return StoredScan(known, facts, file, min(copy["received_at"] for copy in copies))
+    file = ScanFile(**whereabouts, time=time, angle_deg=facts.angle_deg, options=json.loads(row["options"]))
+    return StoredScan(known, facts, file, min(copy["received_at"] for copy in copies), bool(row["withdrawn"]))

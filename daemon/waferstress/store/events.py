@@ -92,6 +92,8 @@ class Corrected(_Stored):
     wafer: str
     posts: tuple[str, ...]
     choices: dict[str, Any]
+    afresh: bool = False
+    """The earlier corrections no longer count."""
 
 
 class Dismissed(_Stored):
@@ -102,6 +104,16 @@ class Dismissed(_Stored):
     id: str
 
 
+class Withdrawn(_Stored):
+    """A person took a scan out of pairing, or put it back."""
+
+    event: Literal["withdrawn"] = "withdrawn"
+    at: datetime
+    wafer: str
+    scan: str
+    undo: bool = False
+
+
 class ScanFile(_Stored):
     """Archived bytes, and how to read them."""
 
@@ -110,6 +122,7 @@ class ScanFile(_Stored):
     name: str
     source: str
     time: datetime
+    angle_deg: float | None = None
     options: dict[str, Any]
 
 
@@ -139,7 +152,7 @@ class Saved(_Stored):
     checksums: dict[str, str]
 
 
-Event = Received | Read | Paired | Corrected | Dismissed | Planned | Saved
+Event = Received | Read | Paired | Corrected | Dismissed | Withdrawn | Planned | Saved
 EVENT: TypeAdapter[Event] = TypeAdapter(Annotated[Event, Field(discriminator="event")])
 
 

@@ -40,6 +40,13 @@ class Journal:
         except FileNotFoundError:
             return 0
 
+    def tail(self, offset: int) -> bytes:
+        """The last bytes before an offset."""
+        if not 0 < offset <= self.size():
+            return b""
+        with self.path.open("rb") as file:
+            return file.read(offset - file.seek(max(offset - 400, 0)))
+
     def read(self, start: int = 0) -> Iterator[tuple[Event | None, int]]:
         """Each entry, or None for a damaged one, with the offset of the next."""
         if self.size() <= start:

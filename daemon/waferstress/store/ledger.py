@@ -18,6 +18,11 @@ def ledger_path(data_dir: Path) -> Path:
     return data_dir / "ledger.sqlite"
 
 
+def unmatched_path(data_dir: Path) -> Path:
+    """A ledger is put here when the journal is no longer the one that it was made from."""
+    return data_dir / "ledger.unmatched"
+
+
 def connect(path: Path, mode: str) -> sqlite3.Connection:
     # The rollback journal stays on: in WAL mode, someone who may only read could not query a stopped daemon's ledger.
     uri = f"{path.absolute().as_uri()}?mode={mode}"

@@ -9,7 +9,7 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from waferstress.errors import SettingsError
+from waferstress.errors import StoreError
 
 # The file keeps one size and is overwritten in place, so that it can tell of a full disk.
 _HEALTH_BYTES = 64 * 1024
@@ -21,7 +21,7 @@ def claim(data_dir: Path) -> FileLock:
     try:
         lock.acquire(timeout=1)  # `is_running` holds it for an instant.
     except Timeout:
-        raise SettingsError(f"another waferstress daemon is already running on {data_dir}; stop it first") from None
+        raise StoreError(f"another waferstress daemon is already running on {data_dir}; stop it first") from None
     return lock
 
 

@@ -5,7 +5,7 @@ from sqlite3 import Connection
 from typing import assert_never
 
 from waferstress.scan import label_key
-from waferstress.store.events import Corrected, Dismissed, Event, Paired, Planned, Read, Received, Saved
+from waferstress.store.events import Corrected, Dismissed, Event, Paired, Planned, Read, Received, Saved, Withdrawn
 
 
 def apply(db: Connection, event: Event) -> None:
@@ -23,6 +23,14 @@ def apply(db: Connection, event: Event) -> None:
             _unplan(db, event.wafer)
         case Dismissed():
             db.execute("INSERT OR IGNORE INTO dismissed VALUES (?)", (event.id,))
+        case Withdrawn():
+            change = (
+                "DELETE FROM withdrawn WHERE scan_id = ?"
+                if event.undo
+                else "INSERT OR IGNORE INTO withdrawn VALUES (?)"
+            )
+            db.execute(change, (event.scan,))
+            _unplan(db, event.wafer)
         case Planned():
             _planned(db, event)
         case Saved():
@@ -38,6 +46,14 @@ def _received(db: Connection, event: Received) -> None:
         " VALUES (?, ?, ?, ?, ?, ?, ?)",
         (event.id, event.source, event.name, event.sha256, event.damage, *times),
     )
+    # Bytes that were read before, and come again over an edited copy of them: the edit is undone.
+    restored = db.execute(
+        "UPDATE arrivals AS a SET restored_at = ? WHERE id = ? AND EXISTS (SELECT 1 FROM arrivals INDEXED BY"
+        " arrivals_by_scan WHERE scan_id = a.scan_id AND source = a.source AND name = a.name AND id != a.id)",
+        (times[0], event.id),
+    )
+    if restored.rowcount:
+        _unplan_around(db, event.id)
     if event.stamp:
         db.execute("INSERT OR REPLACE INTO stamps VALUES (?, ?, ?)", (event.source, event.name, event.stamp))
 
@@ -83,6 +99,8 @@ def _unplan(db: Connection, wafer: str, lot: str = "") -> None:
 
 def _planned(db: Connection, plan: Planned) -> None:
     result_id, post = plan.revision.result_id, plan.post[0]
+    # Should it come to wait again, that is news.
+    db.executemany("DELETE FROM dismissed WHERE id = ?", [(file.scan_id,) for file in plan.post])
     db.execute("INSERT OR IGNORE INTO plans VALUES (?, ?)", (result_id, plan.model_dump_json()))
     db.execute(
         "INSERT OR IGNORE INTO results"

@@ -87,7 +87,7 @@ def want(db: Connection, scope: Scope, wanted: Iterable[str], successors: Mappin
         successor = successors.get(result.id) if result.current and not is_wanted else None
         if successor and known[successor].state != "pending":
             successor = None
-        current = bool(successor) or (is_wanted and result.state == "done")
+        current = bool(successor) or (is_wanted and (result.current or result.state == "done"))
         if successor or (is_wanted, current) != (result.wanted, result.current):
             values = (is_wanted, current, successor, result.id)
             db.execute("UPDATE results SET wanted = ?, current = ?, successor = ? WHERE id = ?", values)
@@ -123,6 +123,15 @@ def fail(db: Connection, result_id: str, reason: str, *, most_tries: int) -> boo
 
 def retry_set_aside(db: Connection) -> None:
     db.execute("UPDATE results SET state = 'pending', tries = 1 WHERE state = 'set_aside' AND wanted")
+
+
+def latest_done(db: Connection, most: int) -> list[Entry]:
+    return [Entry(*row) for row in db.execute(f"{_ENTRY} WHERE +state = 'done' ORDER BY rowid DESC LIMIT ?", (most,))]
+
+
+def redo(db: Connection, result_ids: Iterable[str]) -> None:
+    query = "UPDATE results SET state = 'pending', drawn = 0, tries = 0 WHERE id = ? AND state = 'done'"
+    db.executemany(query, [(result_id,) for result_id in result_ids])
 
 
 def retry_reports(db: Connection) -> None:

@@ -2,9 +2,11 @@
 
 CREATE TABLE progress (
     journal_offset INTEGER NOT NULL,  -- how much of the journal the ledger holds
+    journal_tail BLOB NOT NULL,       -- the bytes just before that offset, which tell this journal from another
+    damaged INTEGER NOT NULL,         -- entries that were skipped, and that `rebuild` has not yet told of
     changes INTEGER NOT NULL          -- rises whenever the overview pages may differ
 );
-INSERT INTO progress VALUES (0, 0);
+INSERT INTO progress VALUES (0, x'', 0, 0);
 
 -- Digests of the settings that the daemon last ran with.
 CREATE TABLE settings (topic TEXT PRIMARY KEY, digest TEXT NOT NULL) WITHOUT ROWID;
@@ -16,6 +18,7 @@ CREATE TABLE arrivals (
     sha256 TEXT NOT NULL,
     received_at REAL NOT NULL,
     file_time REAL NOT NULL,
+    restored_at REAL,                      -- when these bytes were put back over an edited copy of them
     damage TEXT,
     state TEXT NOT NULL DEFAULT 'unread',  -- unread, read, rejected, or retry (rejected under other settings)
     reader TEXT,
@@ -54,6 +57,7 @@ CREATE TABLE corrections (wafer_key TEXT NOT NULL, event TEXT NOT NULL);
 CREATE INDEX corrections_by_wafer ON corrections (wafer_key);
 
 CREATE TABLE dismissed (id TEXT PRIMARY KEY) WITHOUT ROWID;
+CREATE TABLE withdrawn (scan_id TEXT PRIMARY KEY) WITHOUT ROWID;
 
 -- Wafers whose pairs must be worked out again. An empty lot_key is every lot.
 CREATE TABLE unplanned (wafer_key TEXT NOT NULL, lot_key TEXT NOT NULL, UNIQUE (wafer_key, lot_key));

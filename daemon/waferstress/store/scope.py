@@ -54,7 +54,8 @@ def scope_of(db: Connection, wafer: str, lot: str | None = None) -> Scope:
 
 
 def unplan_all(db: Connection) -> None:
-    db.execute("INSERT OR IGNORE INTO unplanned SELECT DISTINCT wafer_key, '' FROM arrivals WHERE state = 'read'")
+    wafers = "SELECT DISTINCT wafer_key, coalesce(lot_key, '') FROM arrivals WHERE state = 'read'"
+    db.execute(f"INSERT OR IGNORE INTO unplanned {wafers}")
 
 
 def corrections(db: Connection, scope: Scope) -> list[Corrected]:
@@ -68,8 +69,8 @@ def corrections(db: Connection, scope: Scope) -> list[Corrected]:
 
 
 def settings_changed(db: Connection, topic: str, digest: str) -> bool:
-    """Remembers the new digest. A new ledger has nothing to bring up to date."""
-    row = db.execute("SELECT digest FROM settings WHERE topic = ?", (topic,)).fetchone()
-    if row is None or row["digest"] != digest:
-        db.execute("INSERT OR REPLACE INTO settings VALUES (?, ?)", (topic, digest))
-    return row is not None and row["digest"] != digest
+    """Remembers the new digest."""
+    if db.execute("SELECT 1 FROM settings WHERE topic = ? AND digest = ?", (topic, digest)).fetchone():
+        return False
+    db.execute("INSERT OR REPLACE INTO settings VALUES (?, ?)", (topic, digest))
+    return True

@@ -7,6 +7,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
+from itertools import islice
 from pathlib import Path
 
 from filelock import FileLock
@@ -67,8 +68,7 @@ class Store:
         """Do a bounded share of a long replay, and say whether the rest is short."""
         with self._among_threads:
             try:
-                db = self._connection()
-                if self.journal.size() - db.execute("SELECT journal_offset FROM progress").fetchone()[0] < 1_000_000:
+                if self.journal.size() - self._offset() < 1_000_000:
                     return True
                 with self._transaction() as db:
                     return self._replay(db, _ENTRIES_PER_TRANSACTION) < _ENTRIES_PER_TRANSACTION
@@ -79,23 +79,21 @@ class Store:
         """Reads every page, so it is slow."""
         with self._among_threads:
             try:
-                db = self._connection()
-                offset = db.execute("SELECT journal_offset FROM progress").fetchone()[0]
-                verdict = db.execute("PRAGMA integrity_check").fetchall()[0][0]
-                return bool(verdict == "ok" and offset <= self.journal.size())
+                self._offset()
+                return bool(self._connection().execute("PRAGMA integrity_check").fetchall()[0][0] == "ok")
             except sqlite3.Error as error:
                 if ledger.is_damage(error) or error.sqlite_errorcode == sqlite3.SQLITE_ERROR:  # A table is gone.
                     return False
                 raise ledger.store_error(self._path, error) from error
 
-    def discard_ledger(self) -> None:
+    def discard_ledger(self, to: Path | None = None) -> None:
         """The next use makes a new one. The old file is kept for whoever wants to know what happened."""
         with self._among_threads, self._opening:
             opened = self._opened
             self.close()
             # Another process may have found the damage first, and made the new one already.
             if self._path.exists() and (opened is None or os.path.samestat(opened, self._path.stat())):
-                rename(self._path, self._path.with_suffix(".damaged"))
+                rename(self._path, to or self._path.with_suffix(".damaged"))
 
     def close(self) -> None:
         with self._among_threads:
@@ -125,23 +123,27 @@ class Store:
                 self._db, self._opened = db, self._path.stat()
         return self._db
 
+    def _offset(self) -> int:
+        """How much of the journal the ledger holds. After a restore from a backup, it must start again."""
+        offset, tail = self._connection().execute("SELECT journal_offset, journal_tail FROM progress").fetchall()[0]
+        if tail == self.journal.tail(offset):
+            return int(offset)
+        log.error("%s is not the journal that the ledger was made from, so a new ledger is made", self.journal.path)
+        self.discard_ledger(ledger.unmatched_path(self.data_dir))
+        return 0
+
     def _replay(self, db: sqlite3.Connection, most: int | None = None) -> int:
-        start = offset = db.execute("SELECT journal_offset FROM progress").fetchone()[0]
-        if self.journal.size() < start:
-            raise StoreError(
-                f"{self.journal.path} is shorter than the ledger remembers. Restore the archive from a backup; "
-                "or, if it was just restored, run `waferstress rebuild`"
-            )
-        count = 0
-        for count, (event, offset) in enumerate(self.journal.read(start), start=1):
+        count, offset = 0, db.execute("SELECT journal_offset FROM progress").fetchone()[0]
+        for event, end in islice(self.journal.read(offset), most):
+            count, offset = count + 1, end
             if event:
                 apply(db, event)
             else:
-                log.error("%s: skipped a damaged entry that ends at byte %d", self.journal.path, offset)
-            if count == most:
-                break
+                log.error("%s: skipped a damaged entry that ends at byte %d", self.journal.path, end)
+                db.execute("UPDATE progress SET damaged = damaged + 1")
         if count:
-            db.execute("UPDATE progress SET journal_offset = ?, changes = changes + 1", (offset,))
+            values = (offset, self.journal.tail(offset))
+            db.execute("UPDATE progress SET journal_offset = ?, journal_tail = ?, changes = changes + 1", values)
         return count
 
     def _failure(self, error: sqlite3.Error) -> StoreError:
