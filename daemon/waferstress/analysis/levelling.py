@@ -19,6 +19,7 @@ HIGHEST_DEGREE = 12
 MOST_NOISE = 1.1
 """The surface has the highest degree at which the corrections hold no more noise than this many readings' own."""
 
+_SMALL_PRODUCT = 900_000
 _DEGREE, _ORDER = np.array([(k, m) for k in range(3, HIGHEST_DEGREE + 1) for m in range(-k, k + 1, 2)]).T
 """A term is position ** degree times the cosine of order x angle, or the sine for a negative order."""
 
@@ -48,9 +49,8 @@ def levelling(sites: Sites, lines: Lines) -> Levelling:
     design[:count], design[count : count + len(quadric)] = (ramps @ free).T, quadric
     higher = harmonics.take(lines.of_site, axis=1, out=design[-len(degree) :], mode="clip")
     higher *= powers[degree]
-    root_weight = np.sqrt(sites.weight)
-    design *= root_weight
-    normal = design @ design.T
+    weighted = np.multiply(design.T, sites.weight[:, None], order="C")
+    normal = _on_one_core(design, weighted)
     normal += np.diag(1e-12 * normal.diagonal() + 1e-20)  # terms that the lines can't tell apart are merely noisy
 
     # The inverse of a triangular factor holds, in its leading blocks, the fits of every lower degree too.
@@ -58,7 +58,7 @@ def levelling(sites: Sites, lines: Lines) -> Levelling:
     variance = np.cumsum((root[:count] * (normal[:count, :count] @ root[:count])).sum(axis=0)) / sites.weight.sum()
     ends = count + len(quadric) + np.searchsorted(degree, np.arange(2, HIGHEST_DEGREE + 1), side="right")
     end = ends[max(np.count_nonzero(variance[ends - 1] <= MOST_NOISE**2) - 1, 0)]
-    estimate = (free @ root[:count, :end] @ root[:end, :end].T @ design[:end]) * root_weight
+    estimate = _on_one_core(weighted[:, :end], root[:end, :end] @ (free @ root[:count, :end]).T).T.copy()
 
     # Rounding must not leak the quadric, which is far larger than the rest, into the offsets.
     gram = quadric @ quadric.T + 1e-13 * len(sites) * np.eye(len(quadric))
@@ -70,6 +70,15 @@ def line_ramps(sites: Sites, lines: Lines) -> Sparse:
     index = (lines.of_site[:, None] + [0, len(lines)]).ravel()
     share = np.column_stack([np.ones(len(sites)), lines.position(sites)]).ravel()
     return csr_array((share, index, np.arange(0, len(index) + 1, 2)), shape=(len(sites), 2 * len(lines)))
+
+
+def _on_one_core(left: Floats, right: Floats) -> Floats:
+    """left @ right, in pieces too small for BLAS to share out: on a busy PC its threads wait longer than they work."""
+    step = max(_SMALL_PRODUCT // (len(left) * right.shape[1]), 32)
+    product = left[:, :step] @ right[:step]
+    for start in range(step, len(right), step):
+        product += left[:, start : start + step] @ right[start : start + step]
+    return product
 
 
 def _free_ramps(angle: Floats) -> Floats:

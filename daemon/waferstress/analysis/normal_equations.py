@@ -67,7 +67,7 @@ class Tile:
             pairs = np.flatnonzero(self.squared[block] <= limit[block, None])
             starts = np.arange(len(limit[block]) + 1) * len(self.near)
             count = np.searchsorted(pairs, starts[1:]) - np.searchsorted(pairs, starts[:-1])
-            share = (rows[:, block] @ self.weighted).reshape(len(rows), -1).take(pairs, axis=1)
+            share = np.array([(row[block] @ self.weighted).take(pairs) for row in rows])
             yield count, self.near.take(pairs - starts[:-1].repeat(count)), share
 
     def _blocks(self, count: int) -> Iterator[slice]:
