@@ -7,7 +7,7 @@ demo: .venv/.run
 	$(BIN)/waferstress demo
 
 test: .venv/.dev
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 4
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -18,6 +18,8 @@ lint: .venv/.dev
 bench: .venv/.bench
 	$(BIN)/python -m benchmarks.curvature
 	$(BIN)/python -m benchmarks.scaling
+	$(BIN)/python -m benchmarks.large_folder
+	$(BIN)/python -m benchmarks.index_page
 	$(BIN)/python -m benchmarks.service
 
 clean:

@@ -8,6 +8,7 @@ import waferstress
 from tests.fab import codes
 from tests.scans import DAY, TOOL, scan
 from waferstress_drivers.simulator.patterns import Pattern
+from waferstress_drivers.simulator.tool import Tool
 from waferstress_drivers.simulator.wafer import Film, Wafer
 
 
@@ -75,6 +76,14 @@ def test_a_pair_that_looks_wrong_is_warned_of(read):
     pre, post = read(scan("W01", "pre")), read(scan("W01", "post"))
     assert "scans_swapped" in codes(waferstress.analyse(post, pre).to_dict())
     assert "different_wafers" in codes(waferstress.analyse(read(scan("W02", "pre")), post).to_dict())
+
+
+def test_dust_that_a_sparse_scan_cannot_single_out_is_still_warned_of(read):
+    sparse = Tool(lines=6, points=11)
+    pre, post = (read(scan("W01", phase, tool=sparse)) for phase in ("pre", "post"))
+    assert waferstress.analyse(pre, post).warnings == []
+    post.z[[3, 25, 50]] += 2e-6
+    assert "noisy_map" in codes(waferstress.analyse(pre, post).to_dict())
 
 
 def test_lines_that_count_from_the_edge_must_be_of_one_length(read):

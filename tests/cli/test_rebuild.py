@@ -2,6 +2,7 @@
 
 tests/stored/format-1 was written by the first release and is never made again. It holds W01 with a corrected
 thickness, W02 paired by hand, W03 from one file per angle, a waiting scan, a rejected file and a dismissed one.
+W05 is withdrawn.
 """
 
 import json
@@ -11,7 +12,6 @@ from pathlib import Path
 import pytest
 
 from tests.fab import Fab
-from tests.scans import scan
 
 STORED = Path(__file__).parents[1] / "stored" / "format-1"
 
@@ -43,7 +43,7 @@ def test_the_stored_folder_opens_whole_and_work_goes_on_from_it(fab):
     assert "revision 1" in fab.command("show", "W01").stdout
     fab.take("copy.csv", next(fab.exports.glob("W01_post*")).read_bytes())
     assert_whole(fab)
-    fab.take("W04_post.csv", scan("W04", "post"))
+    fab.take("W04_post.csv", (fab.exports / "W04_post.csv").read_bytes())
     assert ("W04", 200) in fab.stresses()
     assert numbers(STORED).items() <= numbers(fab.folder).items()
 

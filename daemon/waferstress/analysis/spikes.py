@@ -31,7 +31,7 @@ def averaged_without_spikes(survey: Survey, cell: Ints | None) -> tuple[Survey, 
     if cell is not None:
         sound = ~_within_cells(survey, cell, lowest)
         survey = survey.merged(cell) if sound.all() else survey[sound].merged(renumbered(cell[sound])[1])
-    survey = survey[~_among_sites(survey, lowest)]
+    survey = survey[~_among_sites(_change(survey), lowest)]
     return survey, readings - round(survey.sites.weight.sum())
 
 
@@ -47,36 +47,40 @@ def _views(z: Floats) -> Floats:
     return z if z.shape[1] == 1 else np.column_stack([z, z[:, 1] - z[:, 0]])
 
 
+def _change(survey: Survey) -> Survey:
+    """Of two scans on the same points, their difference: the wafer's own narrow features cancel there."""
+    return survey if survey.z.shape[1] == 1 else Survey(survey.sites, survey.lines, np.diff(survey.z, axis=1))
+
+
 def _among_sites(survey: Survey, lowest: float) -> Flags:
-    views = Survey(survey.sites, survey.lines, _views(survey.z))
-    miss, gain = np.empty_like(views.z), np.empty((len(views), 1))
-    for own, sites in views.parts():
-        residual, gain[own, 0] = leave_one_out(sites, np.arange(len(sites)))
-        miss[own] = np.abs(residual @ views.z[own])
+    miss, gain = np.empty(len(survey)), np.empty(len(survey))
+    for own, sites in survey.parts():
+        residual, gain[own] = leave_one_out(sites, np.arange(len(sites)))
+        miss[own] = np.abs(residual @ survey.z[own, 0])
     score = miss / gain
-    noise = _MEDIAN_TO_SIGMA * np.median(score, axis=0)
-    spike = np.zeros(len(views), dtype=bool)
+    noise = _MEDIAN_TO_SIGMA * np.median(score)
+    spike = np.zeros(len(survey), dtype=bool)
     for _ in range(_PASSES):  # spikes that crowd together come to light one after another
         left = np.flatnonzero(~spike)
-        height = _isolated_heights(views[left], ((miss > lowest) & (score > 3 * noise))[left], lowest)
+        height = _isolated_heights(survey[left], ((miss > lowest) & (score > 3 * noise))[left], lowest)
         if not height.any():
             break
         # In a small scan the spikes spoil most predictions, so the scan's noise is judged without them.
-        rest = unpredicted(views[left[~height.any(axis=1)]])
-        noise = _MEDIAN_TO_SIGMA * np.median(np.abs(rest), axis=0) if len(rest) else noise
-        found = (np.minimum(height, 1.5 * score[left]) > STANDS_OUT * noise).any(axis=1)
+        rest = unpredicted(survey[left[height == 0]])
+        noise = _MEDIAN_TO_SIGMA * np.median(np.abs(rest)) if len(rest) else noise
+        found = np.minimum(height, 1.5 * score[left]) > STANDS_OUT * noise
         if not found.any():
             break
         spike[left[found]] = True
     return spike
 
 
-def _isolated_heights(views: Survey, suspect: Flags, lowest: float) -> Floats:
-    height = np.zeros_like(views.z)
-    for own, sites in views.parts() if suspect.any() else []:
-        for view in np.flatnonzero(suspect[own].any(axis=0)):
-            for patch in patches(sites, sites, np.flatnonzero(suspect[own, view]), _PATCH[sites.dimensions]):
-                height[own[patch.targets], view] = _height_if_isolated(patch, sites, views.z[own, view], lowest)
+def _isolated_heights(survey: Survey, suspect: Flags, lowest: float) -> Floats:
+    height = np.zeros(len(survey))
+    for own, sites in survey.parts() if suspect.any() else []:
+        if suspect[own].any():
+            for patch in patches(sites, sites, np.flatnonzero(suspect[own]), _PATCH[sites.dimensions]):
+                height[own[patch.targets]] = _height_if_isolated(patch, sites, survey.z[own, 0], lowest)
     return height
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from waferstress.analysis.stress.bias import stoney_biased
-from waferstress.analysis.stress.detection import below_noise
+from waferstress.analysis.stress.detection import below_noise, noisy_map
 from waferstress.analysis.stress.limits import large_deflection, thick_film
 from waferstress.analysis.stress.mismatch import pre_scan_mismatch
 from waferstress.analysis.stress.plate import obstacle, partial_scan, plate, wafer_radius
@@ -37,6 +37,8 @@ def _checks(
     yield (mismatch := pre_scan_mismatch(samples, curvature.comparison.layout))
     yield (mistyped := implausible_thickness(inputs))
     yield (unchanged := None if mismatch else below_noise(samples))
+    if not mismatch and not unchanged:
+        yield noisy_map(curvature)
     if field is not None and not unchanged:
         yield implausible_stress(field.summary, inputs)
     if not mistyped:
