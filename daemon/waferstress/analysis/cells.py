@@ -28,7 +28,9 @@ class Cells:
 
     def corners(self) -> tuple[Floats, Sparse]:
         """The cells' corners, and the matrix that interpolates bilinearly from them to the sites."""
-        label, corner = renumbered((self.label[:, None] + [0, 1, self.columns, self.columns + 1]).ravel())
+        label, corner = renumbered(
+            (self.label[:, None] + np.array([0, 1, self.columns, self.columns + 1], dtype=np.intp)).ravel()
+        )
         u, v = self.within
         share = np.empty((len(u), 4))
         share[:, 3] = both = u * v

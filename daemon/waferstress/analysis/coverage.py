@@ -18,7 +18,7 @@ def covered(sites: Sites, targets: Sites) -> Flags:
         position = np.sort(sites.at[0])
         gap = np.diff(position)
         narrow = np.concatenate([[False], gap <= 1.3 * WIDE_HOLE * np.quantile(gap, 0.75), [False]])
-        return narrow[np.searchsorted(position, targets.at[0])]
+        return np.asarray(narrow[np.searchsorted(position, targets.at[0])])
     mesh = _mesh(sites)
     if mesh is None:
         return np.zeros(len(targets), dtype=bool)

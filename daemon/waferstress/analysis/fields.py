@@ -26,7 +26,7 @@ def tensor_map(survey: Survey, area: Floats, noise: Noise, inputs: Inputs) -> tu
     tensor = algorithm_named(inputs.algorithm)(fit.quadric, *survey.z.T)
     matrices = fit.hessian_matrices()
     xx, xy, yy = (noise.at_sites(fit, matrix) for matrix in matrices)
-    trace = (matrices[0] + matrices[2]) / 2
+    trace = (matrices[0] + matrices[2]).tocsr() * 0.5
     mean = (tensor[:, 0, 0] + tensor[:, 1, 1]) / 2
     average = np.einsum("n,nij->ij", area, tensor)
     summary = replace(

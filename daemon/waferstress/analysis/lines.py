@@ -55,7 +55,7 @@ class Lines:
         before, within = np.divmod(self.position(sites) / step, 1)
         first, per_line = int(before.min()), int(np.ptp(before)) + 2
         label = self.of_site * per_line + before.astype(np.intp) - first
-        used, index = renumbered((label[:, None] + [0, 1]).ravel())
+        used, index = renumbered(np.column_stack([label, label + 1]).ravel())
         share = np.column_stack([1 - within, within]).ravel()
         matrix = csr_array((share, index, np.arange(0, len(share) + 1, 2)), shape=(len(sites), len(used)))
         line, count = np.divmod(used, per_line)

@@ -33,12 +33,12 @@ def noise_of_change(survey: Survey, mixing: Sparse) -> float:
         known = np.isfinite(gain)
         if mixed is not None:
             gain = np.sqrt(row_squares(residual, mixed))
-        scores.append((residual @ change[own])[known] / gain[known])
+        scores.append(np.asarray(residual @ change[own])[known] / gain[known])
         spare = max(known.sum() - 3 * sites.dimensions, 0)
         freedom += min(spare, 3 + spare / 2)  # neighbouring residuals share their readings
         if sites.dimensions == 1 and len(sites) >= _FEWEST_FOR_SLOW_NOISE:
             waves = _slow_waves(sites)
-            size = 1 if mixed is None else np.linalg.norm(mixed.T @ waves.T, axis=0)
+            size = 1 if mixed is None else np.linalg.norm(np.asarray(mixed.T @ waves.T), axis=0)
             slow.append(waves @ change[own] / size)
     if freedom == 0:
         return np.nan
@@ -66,7 +66,7 @@ def unpredicted(survey: Survey) -> Floats:
     scores = []
     for own, sites in survey.parts():
         residual, gain = leave_one_out(sites, sample(sites))
-        scores.append((residual @ survey.z[own] / gain[:, None])[np.isfinite(gain)])
+        scores.append((np.asarray(residual @ survey.z[own]) / gain[:, None])[np.isfinite(gain)])
     return np.concatenate(scores)
 
 

@@ -49,8 +49,8 @@ class Tile:
 
     def holding(self, discs: Ints, radius: float, fewest: float) -> tuple[Ints, Floats]:
         """Those of the discs that hold at least the `fewest` sites, and their normal matrices (Eq17)."""
-        inside = self.squared[discs] if len(discs) < len(self.squared) / 2 else self.squared
-        inside = inside <= np.float32((radius * RIM / self.scale) ** 2)
+        squared = self.squared[discs] if len(discs) < len(self.squared) / 2 else self.squared
+        inside = squared <= np.float32((radius * RIM / self.scale) ** 2)
         rows = np.arange(len(discs)) if len(inside) == len(discs) else discs
         enough = np.bitwise_count(np.packbits(inside, axis=1)).sum(axis=1, dtype=np.int32)[rows] >= fewest
         rows = rows[enough]

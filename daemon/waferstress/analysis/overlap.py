@@ -78,7 +78,7 @@ def _interpolated(pre: Survey, post: Survey) -> tuple[Survey, Sparse, float]:
     transfer, served = _transfer(_layout(moved), _layout(fixed))
     rows = np.flatnonzero(served)
     transfer, kept = transfer.tocsr()[rows], fixed[rows]
-    z = np.hstack([kept.z, transfer @ moved.z])
+    z = np.hstack([kept.z, np.asarray(transfer @ moved.z)])
     # Interpolation smooths one scan's noise and not the other's, so it matters how the noise is shared between them.
     rough = np.array([roughness(fixed), roughness(moved)])
     rough = np.nan_to_num(rough, nan=np.nanmax([*rough, 1e-15]))
@@ -104,7 +104,8 @@ def _transfer(moved: Survey, fixed: Survey) -> tuple[Sparse, Flags]:
             columns, sites = sources[angle]
             block, served[rows] = _within(sites, targets)
             entries = block.tocoo()
-            transfer += coo_array((entries.data, (rows[entries.row], columns[entries.col])), shape=transfer.shape)
+            placed = coo_array((entries.data, (rows[entries.row], columns[entries.col])), shape=transfer.shape)
+            transfer = (transfer + placed).tocsr()
     return transfer, served
 
 

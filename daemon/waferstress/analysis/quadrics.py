@@ -70,12 +70,12 @@ class LocalFit:
     """In a dense scan, from the discs' centres, which are a cell apart, back to the sites."""
 
     def quadric(self, z: Floats) -> Quadric:
-        z = z if self.average is None else self.average @ z
+        z = z if self.average is None else np.asarray(self.average @ z)
         # Each disc would find the overall quadric exactly. Taking it out first keeps a large bow from costing digits.
         whole, dimensions = self.whole, len(self.centres)
         beta = whole.solve @ z
         rest = z - beta @ whole.terms
-        found = (self.matrix @ rest).reshape(-1, len(self.radius))
+        found = np.asarray(self.matrix @ rest).reshape(-1, len(self.radius))
         overall = beta[1 + dimensions :] / whole.radius**2
         slope, hessian = found[: -len(overall)], found[-len(overall) :]
         hessian += overall[:, None]
@@ -142,5 +142,5 @@ def _quadric(hessian: Floats, slope: Floats | None, interpolate: Sparse | None =
     matrix = hessian.T @ _SYMMETRIC
     vector = None if slope is None else slope.T
     if interpolate is not None:
-        matrix, vector = interpolate @ matrix, None if vector is None else interpolate @ vector
+        matrix, vector = np.asarray(interpolate @ matrix), None if vector is None else np.asarray(interpolate @ vector)
     return Quadric(matrix.reshape(-1, 2, 2), np.zeros((len(matrix), 2)) if vector is None else vector)

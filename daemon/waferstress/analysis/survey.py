@@ -60,7 +60,7 @@ class Survey:
 
     def merged(self, cell: Ints) -> "Survey":
         sites, average = self.sites.merged(cell)
-        return Survey(sites, None if self.lines is None else self.lines.merged(cell), average @ self.z)
+        return Survey(sites, None if self.lines is None else self.lines.merged(cell), np.asarray(average @ self.z))
 
 
 def _is_grid(sites: Sites) -> bool:

@@ -24,7 +24,7 @@ class Noise:
         """One standard deviation of a weighted sum of the heights."""
         if self.level is not None:
             weights = weights - (self.level.ramps.T @ weights) @ self.level.estimate
-        return self.size * float(np.linalg.norm(self.mixing.T @ weights))
+        return self.size * float(np.linalg.norm(np.asarray(self.mixing.T @ weights)))
 
     def at_sites(self, fit: LocalFit, matrix: Sparse) -> Floats:
         """One standard deviation, at each site, of what one of the fit's matrices gives."""
@@ -44,7 +44,7 @@ class Noise:
     def of_average(self, fit: LocalFit, matrix: Sparse, area: Floats) -> float:
         """One standard deviation of its average by area, in which overlapping neighbourhoods err together."""
         weights = matrix.T @ (area if fit.interpolate is None else fit.interpolate.T @ area)
-        return self.of_sum(weights if fit.average is None else fit.average.T @ weights)
+        return self.of_sum(np.asarray(weights if fit.average is None else fit.average.T @ weights))
 
 
 def _between_discs(interpolate: Sparse, matrix: Sparse, mixing: Sparse) -> Floats:
