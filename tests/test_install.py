@@ -15,7 +15,6 @@ from waferstress.settings.load import load_settings
 CHECKOUT = Path(__file__).parents[1]
 UNIT = CHECKOUT / "systemd" / "waferstress.service"
 
-needs_index = pytest.mark.skipif(not os.environ.get("INSTALL_TESTS"), reason="set INSTALL_TESTS=1; takes minutes")
 needs_systemd = pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="systemd-analyze is not installed")
 
 
@@ -48,7 +47,7 @@ def test_the_unit_is_valid_and_tight(tmp_path):
     assert float(re.search(r"Overall exposure level.*: ([\d.]+)", report)[1]) <= 2.5
 
 
-@needs_index
+@pytest.mark.slow
 @pytest.mark.timeout(1200)
 def test_the_demo_works_from_a_wheel_and_from_a_git_url(tmp_path):
     run(sys.executable, "-m", "build", "--outdir", tmp_path / "dist", CHECKOUT)
@@ -61,7 +60,7 @@ def test_the_demo_works_from_a_wheel_and_from_a_git_url(tmp_path):
         run(pip, "uninstall", "--yes", "waferstress")
 
 
-@needs_index
+@pytest.mark.slow
 @pytest.mark.timeout(1200)
 def test_the_installer_installs_and_upgrades_without_touching_settings_or_data(tmp_path):
     root = tmp_path / "staging root"

@@ -66,7 +66,7 @@ def survives_a_kill_at(step, folder):
     return killed
 
 
-@pytest.mark.parametrize("share", range(SHARES))
+@pytest.mark.parametrize("share", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in range(1, SHARES))])
 def test_a_kill_at_each_durable_step_in_turn(tmp_path, share):
     steps = itertools.count(share + 1, SHARES)
     last = next(step for step in steps if not survives_a_kill_at(step, tmp_path / str(step)))

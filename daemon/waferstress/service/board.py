@@ -14,6 +14,7 @@ from waferstress.store.store import now
 from waferstress_drivers.source import Health
 
 _LONGEST_TEXT = 1000
+_FIRST_REPORT_SECONDS = 120.0
 
 log = logging.getLogger(__name__)
 
@@ -24,7 +25,7 @@ class Board:
         self._lock = threading.Lock()
         self._started_at = now().isoformat(timespec="seconds")
         self._sources = {name: self._entry(name, Health(True, "starting")) for name in sources}
-        self._next_report: dict[str, float] = {}
+        self._next_report = dict.fromkeys(self._sources, time.monotonic() + _FIRST_REPORT_SECONDS)
         self._problems: dict[str, str] = {}
         self._written: dict[str, Any] = {}
 

@@ -87,7 +87,7 @@ def _stages(store: Store, settings: Settings, board: Board, stop: threading.Even
         preload: Sequence[str] = (),
         seconds: float = limits.seconds,
     ) -> None:
-        niceness = 10 if stage in (reports, overview) else 0
+        niceness = 3 if stage in (reports, overview) else 0
         box = Sandbox(
             seconds=seconds, memory_mb=limits.memory_mb, modules=preload, niceness=niceness, pulse=stage.pulse
         )

@@ -31,7 +31,6 @@ class FolderSource:
 
     def run(self, sink: Sink, stop: Event) -> None:
         intake = Intake(self._exports, self._settle_seconds, sink)
-        sink.report(Health(True, "starting", _HUNG_SECONDS))
         while not stop.is_set():
             if (health := self.check()).ok:
                 events = Events(self._exports, intake.snapshots)
