@@ -1,5 +1,6 @@
 """A folder with settings, and a real daemon process on it."""
 
+import os
 import subprocess
 import sys
 import time
@@ -35,7 +36,8 @@ class Installation:
                     process.terminate()
 
     def command(self, *words: str) -> str:
-        return subprocess.run([COMMAND, *words, "--config", self.config], capture_output=True, text=True).stdout
+        environment = os.environ | {"WAFERSTRESS_CONFIG": str(self.config)}
+        return subprocess.run([COMMAND, *words], capture_output=True, text=True, env=environment).stdout
 
     def counts(self) -> dict[str, int]:
         with reading(self.data_dir) as db:

@@ -19,6 +19,7 @@ from waferstress.service import tasks
 from waferstress.service.intake import Intake
 from waferstress.service.planner import plan
 from waferstress.service.reader import reader_digest
+from waferstress.service.scan_manager import apply_settings
 from waferstress.service.sources import build_sources
 from waferstress.settings.load import load_settings
 from waferstress.store import revisions, scope
@@ -45,6 +46,7 @@ def fill(site: Installation, wafers: int) -> None:
             os.utime(site.exports / name, (time.timestamp(),) * 2)
             labels[name] = {"scan_id": short_id(name), "wafer_id": wafer, "lot": lot, "measured_at": time}
     with mock.patch("os.fsync"), closing(Store(site.data_dir)) as store:
+        apply_settings(store, load_settings(site.config))
         _archive(site, store, len(labels))
         _read(store, labels)
         _analyse(site, store)

@@ -9,6 +9,7 @@ from waferstress.results.result import REPORT_FILE
 from waferstress.service.desk import Desk
 from waferstress.service.intake import receive
 from waferstress.service.reader import read_next
+from waferstress.service.scan_manager import apply_settings
 from waferstress.store import revisions
 from waferstress.store.events import Received
 from waferstress.store.ledger import ledger_path, unmatched_path
@@ -34,6 +35,7 @@ def rebuild_all(desk: Desk) -> Findings:
         rename(unmatched, unmatched.with_suffix(".damaged"))
         findings.new_ledger = True
     _check_archive(desk, findings)
+    apply_settings(store, desk.settings)
     while read_next(store, desk.settings.formats(), desk.sandbox):
         pass
     desk.plan_all()

@@ -28,25 +28,26 @@ class ScanManager:
         if not self.store.catch_up():
             return True
         if not self._settings_applied:
-            self._apply_settings()
+            apply_settings(self.store, self.settings)
             self._settings_applied = True
         # Files that arrive together are read before any is paired, which spares revisions that would not last.
         formats, book = self.settings.formats(), self.settings.book()
         has_read = _for_a_turn(lambda: read_next(self.store, formats, self.run))
         return _for_a_turn(lambda: plan_next(self.store, book)) or has_read
 
-    def _apply_settings(self) -> None:
-        """Give another chance to whatever the settings or the release may have mended."""
-        book = self.settings.book()
-        rules = {name: rules_of(book, name) for name in sorted(book.recipes)}
-        with self.store.ledger() as db:
-            readers = {source: reader_digest(options) for source, options in self.settings.formats().items()}
-            arrivals.retry_rejected(db, readers)
-            special = any(rule != Rules() for rule in rules.values())
-            if scope.settings_changed(db, "rules", short_id(repr(rules) if special else None)):
-                scope.unplan_all(db)
-            if scope.settings_changed(db, "limits", short_id(VERSION, self.settings.limits.model_dump_json())):
-                revisions.retry_set_aside(db)
+
+def apply_settings(store: Store, settings: Settings) -> None:
+    """Give another chance to whatever the settings or the release may have mended."""
+    book = settings.book()
+    rules = {name: rules_of(book, name) for name in sorted(book.recipes)}
+    with store.ledger() as db:
+        readers = {source: reader_digest(options) for source, options in settings.formats().items()}
+        arrivals.retry_rejected(db, readers)
+        special = any(rule != Rules() for rule in rules.values())
+        if scope.settings_changed(db, "rules", short_id(repr(rules) if special else None)):
+            scope.unplan_all(db)
+        if scope.settings_changed(db, "limits", short_id(VERSION, settings.limits.model_dump_json())):
+            revisions.retry_set_aside(db)
 
 
 def _for_a_turn(step: Callable[[], bool]) -> bool:
