@@ -1,4 +1,4 @@
-"""What the commands share: the settings flag, and a terminal on which users' text stays text."""
+"""What the commands share: the settings flag, the terminal and a progress bar."""
 
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 import typer
 
 from waferstress.errors import SettingsError
-from waferstress.text import plain as plain
 
 if TYPE_CHECKING:
     from rich.console import Console

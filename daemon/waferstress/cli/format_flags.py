@@ -1,66 +1,37 @@
 """The flags that say how to read a file, shared by every command that reads one."""
 
-import functools
-import inspect
-from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
+from typing import TYPE_CHECKING
 
-import typer
-
+from waferstress.cli.flag_groups import Given, flag_group
 from waferstress.errors import SettingsError
 
 if TYPE_CHECKING:
     from waferstress.formats.options import ReadOptions
 
-FormatFlags: TypeAlias = Mapping[str, Any]
-"""The flags that were given, by their names in ReadOptions."""
-
-
-def _flag(kind: Any, names: str, metavar: str | None, text: str) -> Any:
-    option = typer.Option(names, metavar=metavar, help=text, rich_help_panel="File format", show_default=False)
-    return Annotated[kind | None, option]
-
-
 _FLAGS = {
-    "columns": _flag(str, "--columns", "ROLES", "In order (skip,position,z) or by heading (position=Dist,z=Bow)."),
-    "table_lines": _flag(str, "--table-lines", "RANGE", "The lines of numbers, such as 12- or 12-611."),
-    "xy_unit": _flag(str, "--xy-unit", "UNIT", "Unit of positions, where the file states none."),
-    "z_unit": _flag(str, "--z-unit", "UNIT", "Unit of heights, where the file states none."),
-    "pixel_size": _flag(str, "--pixel-size", "LENGTH", "Spacing of heights that have no positions, such as 0.5mm."),
-    "origin": _flag(str, "--origin", "WHERE", "Where positions count from: centre or edge."),
-    "flip_y": _flag(bool, "--flip-y/--no-flip-y", None, "The file's y grows toward the notch."),
-    "flip_z": _flag(bool, "--flip-z/--no-flip-z", None, "The file's heights grow into the wafer."),
-    "header_keys": _flag(list[str], "--header-key", "KEY=NAME", "Such as wafer_id=Specimen. May be repeated."),
-    "date_order": _flag(str, "--date-order", "ORDER", "dmy, mdy or ymd."),
-    "name_pattern": _flag(str, "--name-pattern", "PATTERN", "Such as '{lot}_{wafer}_{phase}*'."),
-    "pre_words": _flag(str, "--pre-words", "WORDS", "More words for a pre scan, between commas."),
-    "post_words": _flag(str, "--post-words", "WORDS", "More words for a post scan, between commas."),
-    "encoding": _flag(str, "--encoding", "NAME", "Code page of files that aren't Unicode, such as gbk."),
-    "decimal": _flag(str, "--decimal", "MARK", "Decimal mark: '.' or ','."),
-    "sheet": _flag(str, "--sheet", "NAME", "Which sheet of a workbook holds the scan."),
+    "columns": (str, "--columns", "ROLES", "In order (skip,position,z) or by heading (position=Dist,z=Bow)."),
+    "table_lines": (str, "--table-lines", "RANGE", "The lines of numbers, such as 12- or 12-611."),
+    "xy_unit": (str, "--xy-unit", "UNIT", "Unit of positions, where the file states none."),
+    "z_unit": (str, "--z-unit", "UNIT", "Unit of heights, where the file states none."),
+    "pixel_size": (str, "--pixel-size", "LENGTH", "Spacing of heights that have no positions, such as 0.5mm."),
+    "origin": (str, "--origin", "WHERE", "Where positions count from: centre or edge."),
+    "flip_y": (bool, "--flip-y/--no-flip-y", None, "The file's y grows toward the notch."),
+    "flip_z": (bool, "--flip-z/--no-flip-z", None, "The file's heights grow into the wafer."),
+    "header_keys": (list[str], "--header-key", "KEY=NAME", "Such as wafer_id=Specimen. May be repeated."),
+    "date_order": (str, "--date-order", "ORDER", "dmy, mdy or ymd."),
+    "name_pattern": (str, "--name-pattern", "PATTERN", "Such as '{lot}_{wafer}_{phase}*'."),
+    "pre_words": (str, "--pre-words", "WORDS", "More words for a pre scan, between commas."),
+    "post_words": (str, "--post-words", "WORDS", "More words for a post scan, between commas."),
+    "encoding": (str, "--encoding", "NAME", "Code page of files that aren't Unicode, such as gbk."),
+    "decimal": (str, "--decimal", "MARK", "Decimal mark: '.' or ','."),
+    "sheet": (str, "--sheet", "NAME", "Which sheet of a workbook holds the scan."),
 }
 
 
-def with_format_flags(command: Callable[..., None]) -> Callable[..., None]:
-    """Show Typer the flags in place of the command's keyword-only `format_flags: FormatFlags` parameter."""
-
-    @functools.wraps(command)
-    def run(**arguments: Any) -> None:
-        given = {name: value for name in _FLAGS if (value := arguments.pop(name, None)) is not None}
-        command(**arguments, format_flags=given)
-
-    signature = inspect.signature(command, eval_str=True)
-    parameters = [parameter for name, parameter in signature.parameters.items() if name != "format_flags"]
-    parameters += [
-        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=flag)
-        for name, flag in _FLAGS.items()
-    ]
-    run.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return run
+with_format_flags = flag_group("format_flags", "File format", _FLAGS)
 
 
-def read_options(flags: FormatFlags, base: "ReadOptions | None" = None) -> "ReadOptions":
+def read_options(flags: Given, base: "ReadOptions | None" = None) -> "ReadOptions":
     """The flags laid over a source's options."""
     from pydantic import ValidationError
 

@@ -1,36 +1,30 @@
 """The flags that `process` and `reprocess` share."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING
 
-import typer
-
+from waferstress.cli.flag_groups import Given, flag_group
 from waferstress.errors import SettingsError
 
 if TYPE_CHECKING:
     from waferstress.recipes import Choices, RecipeBook
 
 
-def _option(names: str, metavar: str | None, text: str) -> Any:
-    return typer.Option(names, metavar=metavar, help=text, rich_help_panel="Inputs", show_default=False)
+_FLAGS = {
+    "algorithm": (str, "--algorithm", "NAME", "A, B1, B2, B31 or B32 (the default)."),
+    "model": (str, "--model", "NAME", "stoney (the default), or plate for uneven films."),
+    "substrate": (str, "--substrate", "NAME", 'Such as "Si(100)" or sapphire.'),
+    "substrate_thickness": (str, "--substrate-thickness", "LENGTH", "Such as 525um."),
+    "film_thickness": (str, "--film-thickness", "LENGTH", "Such as 500nm or 5000A."),
+    "wafer_diameter": (str, "--wafer-diameter", "LENGTH", "Such as 100mm."),
+    "radius": (str, "--radius", "LENGTH", "Of the neighbourhood of each fit, such as 8mm."),
+    "edge_exclusion": (str, "--edge-exclusion", "LENGTH", "The rim to leave out, such as 3mm."),
+    "level_lines": (bool, "--level-lines/--no-level-lines", None, "Remove each line's offset and tilt (the default)."),
+    "remove_spikes": (bool, "--remove-spikes/--no-remove-spikes", None, "Leave out dust spikes (the default)."),
+}
+with_input_flags = flag_group("input_flags", "Inputs", _FLAGS)
 
 
-Algorithm = Annotated[str | None, _option("--algorithm", "NAME", "A, B1, B2, B31 or B32 (the default).")]
-Model = Annotated[str | None, _option("--model", "NAME", "stoney (the default), or plate for uneven films.")]
-Substrate = Annotated[str | None, _option("--substrate", "NAME", 'Such as "Si(100)" or sapphire.')]
-SubstrateThickness = Annotated[str | None, _option("--substrate-thickness", "LENGTH", "Such as 525um.")]
-FilmThickness = Annotated[str | None, _option("--film-thickness", "LENGTH", "Such as 500nm or 5000A.")]
-WaferDiameter = Annotated[str | None, _option("--wafer-diameter", "LENGTH", "Such as 100mm.")]
-Radius = Annotated[str | None, _option("--radius", "LENGTH", "Of the neighbourhood of each fit, such as 8mm.")]
-EdgeExclusion = Annotated[str | None, _option("--edge-exclusion", "LENGTH", "The rim to leave out, such as 3mm.")]
-LevelLines = Annotated[
-    bool | None, _option("--level-lines/--no-level-lines", None, "Remove each line's offset and tilt (the default).")
-]
-RemoveSpikes = Annotated[
-    bool | None, _option("--remove-spikes/--no-remove-spikes", None, "Leave out dust spikes (the default).")
-]
-
-
-def choices(book: "RecipeBook", **flags: str | bool | None) -> "Choices":
+def choices(flags: Given, book: "RecipeBook") -> "Choices":
     from pydantic import ValidationError
 
     from waferstress.recipes import Choices, complaints

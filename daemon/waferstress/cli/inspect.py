@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from waferstress.cli.common import ConfigFlag, JsonFlag, SourceFlag, plain, source_format, terminal
-from waferstress.cli.format_flags import FormatFlags, read_options, with_format_flags
+from waferstress.cli.common import ConfigFlag, JsonFlag, SourceFlag, source_format, terminal
+from waferstress.cli.flag_groups import Given
+from waferstress.cli.format_flags import read_options, with_format_flags
+from waferstress.text import plain
 from waferstress.units import MM, UM, format_length
 
 if TYPE_CHECKING:
@@ -24,7 +26,7 @@ def inspect(
     config: ConfigFlag = None,
     source: SourceFlag = None,
     *,
-    format_flags: FormatFlags,
+    format_flags: Given,
 ) -> None:
     """Show how a file is read: format, units, points, wafer, phase, and where each came from."""
     from waferstress.formats.read import read_file

@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from waferstress.cli import input_flags as flags
 from waferstress.cli.common import ConfigFlag, JsonFlag, SourceFlag, source_format, terminal
-from waferstress.cli.format_flags import FormatFlags, read_options, with_format_flags
+from waferstress.cli.flag_groups import Given
+from waferstress.cli.format_flags import read_options, with_format_flags
+from waferstress.cli.input_flags import choices, with_input_flags
 from waferstress.errors import InputError, SettingsError, explain
 from waferstress.text import plain
 
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
 
 @with_format_flags
+@with_input_flags
 def process(
     pre: Annotated[Path, typer.Argument(help="The scan before deposition, or a folder with one file per angle.")],
     post: Annotated[Path, typer.Argument(help="The scan after deposition, or such a folder.")],
@@ -24,19 +26,10 @@ def process(
         Path | None, typer.Option(metavar="DIR", help="Write result.json, points.csv and report.html here.")
     ] = None,
     as_json: JsonFlag = False,
-    algorithm: flags.Algorithm = None,
-    model: flags.Model = None,
-    substrate: flags.Substrate = None,
-    substrate_thickness: flags.SubstrateThickness = None,
-    film_thickness: flags.FilmThickness = None,
-    wafer_diameter: flags.WaferDiameter = None,
-    radius: flags.Radius = None,
-    edge_exclusion: flags.EdgeExclusion = None,
-    level_lines: flags.LevelLines = None,
-    remove_spikes: flags.RemoveSpikes = None,
     config: ConfigFlag = None,
     source: SourceFlag = None,
-    format_flags: FormatFlags,
+    format_flags: Given,
+    input_flags: Given,
 ) -> None:
     """Compute the stress from one pair of scans. Needs no daemon and no settings."""
     from waferstress.cli.display import print_result
@@ -46,19 +39,7 @@ def process(
     from waferstress.worker.direct import analyse_pair
 
     book = load_settings(config, required=False).book()
-    given = flags.choices(
-        book,
-        algorithm=algorithm,
-        model=model,
-        substrate=substrate,
-        substrate_thickness=substrate_thickness,
-        film_thickness=film_thickness,
-        wafer_diameter=wafer_diameter,
-        radius=radius,
-        edge_exclusion=edge_exclusion,
-        level_lines=level_lines,
-        remove_spikes=remove_spikes,
-    )
+    given = choices(input_flags, book)
     options = read_options(format_flags, source_format(config, source))
     with terminal(stderr=True).status("Analysing"):
         before, after = read_side(pre, options, "pre"), read_side(post, options, "post")

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from waferstress.cli import input_flags as flags
 from waferstress.cli.amend import desk_for, finish
 from waferstress.cli.common import ConfigFlag
+from waferstress.cli.flag_groups import Given
+from waferstress.cli.input_flags import choices, with_input_flags
 from waferstress.errors import InputError, SettingsError
 from waferstress.text import plain
 
@@ -20,6 +21,7 @@ Request = tuple["Selection", "Choices", str]
 """What to change, how, and what to say if nothing matches."""
 
 
+@with_input_flags
 def reprocess(
     wafer: Annotated[str | None, typer.Argument(help="The wafer's ID. May hold * and ?.")] = None,
     *,
@@ -33,17 +35,8 @@ def reprocess(
         bool, typer.Option("--reread", help="First read the scans again, with today's format settings.")
     ] = False,
     forget: Annotated[bool, typer.Option("--forget", help="First drop the earlier corrections.")] = False,
-    algorithm: flags.Algorithm = None,
-    model: flags.Model = None,
-    substrate: flags.Substrate = None,
-    substrate_thickness: flags.SubstrateThickness = None,
-    film_thickness: flags.FilmThickness = None,
-    wafer_diameter: flags.WaferDiameter = None,
-    radius: flags.Radius = None,
-    edge_exclusion: flags.EdgeExclusion = None,
-    level_lines: flags.LevelLines = None,
-    remove_spikes: flags.RemoveSpikes = None,
     config: ConfigFlag = None,
+    input_flags: Given,
 ) -> None:
     """Make a new revision with other inputs, or with today's recipe. Corrections last."""
     from waferstress.service import corrections
@@ -56,19 +49,7 @@ def reprocess(
     if reread and (step or result):
         raise SettingsError("--reread takes whole wafers, since their results share scans; name a wafer or --lot")
     settings = load_settings(config)
-    given = flags.choices(
-        settings.book(),
-        algorithm=algorithm,
-        model=model,
-        substrate=substrate,
-        substrate_thickness=substrate_thickness,
-        film_thickness=film_thickness,
-        wafer_diameter=wafer_diameter,
-        radius=radius,
-        edge_exclusion=edge_exclusion,
-        level_lines=level_lines,
-        remove_spikes=remove_spikes,
-    )
+    given = choices(input_flags, settings.book())
     selection = corrections.Selection(wafer or "*", lot, step, result)
     no_match = "no result matches; `waferstress show WAFER` tells why"
     requests = _listed(thicknesses, selection, given) if thicknesses else [(selection, given, no_match)]

@@ -59,8 +59,8 @@ def _missing(inputs: Inputs) -> list[Caution]:
     if not names:
         return []
     words = ", ".join(name.replace("_", " ") for name in names)
-    flags = " ".join(f"--{name.replace('_', '-')}" for name in names)
-    message = f"No stress yet; missing: {words}. Give {flags} to `reprocess` or `process`. The curvature is complete."
+    flags = ", ".join(f"--{name.replace('_', '-')}" for name in names)
+    message = f"Missing: {words}. The curvature is complete; for the stress, reprocess with {flags}."
     return [Caution("missing_input", message)]
 
 
