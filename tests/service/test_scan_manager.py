@@ -107,6 +107,13 @@ def test_scans_without_times_take_their_files(fab):
     assert result["scans"]["post"]["measured_at"].startswith("1970-01-1")
 
 
+def test_wafers_that_only_the_end_of_the_name_tells_apart_are_not_mixed_up(fab):
+    for hour, name in enumerate(("L7_pre_W01", "L7_pre_W02", "L7_post_W01")):
+        fab.take(f"{name}.csv", bare(name.split("_")[1], hour=hour), modified=3600 * hour)
+    assert fab.results() == []
+    assert "name_pattern" in fab.status()["waiting"][0]["reason"]
+
+
 def test_a_nameless_file_is_rejected_until_it_is_renamed(fab):
     fab.take("export.csv", bare("pre"))
     [rejected] = fab.status()["rejected"]

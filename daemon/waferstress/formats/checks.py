@@ -1,6 +1,7 @@
 """What is asked of the points of every format."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from waferstress.errors import InputError
 from waferstress.formats.limits import check_count
@@ -36,7 +37,20 @@ def without_markers(z: Floats) -> tuple[Floats, int]:
         if len(others) and np.abs(others - extreme).min() > 3 * np.ptp(others):
             count += int(np.count_nonzero(z == extreme))
             z = np.where(z == extreme, np.nan, z)
-    return z, count
+    fill = _fill(z)
+    return np.where(fill, np.nan, z), count + int(fill.sum())
+
+
+def _fill(z: Floats) -> NDArray[np.bool_]:
+    """Where a tool wrote one value, such as 0, for all it did not measure. The surface ends there in a cliff."""
+    measured = z[~np.isnan(z)]
+    values, counts = np.unique(measured, return_counts=True)
+    if len(values) < 10 or not max(3, np.sort(counts)[-2]) < counts.max() < 0.8 * len(measured):
+        return np.zeros(len(z), dtype=bool)
+    value = values[counts.argmax()]
+    same, step = measured == value, np.abs(np.diff(measured))
+    cliffs, ordinary = step[same[1:] != same[:-1]], step[~same[1:] & ~same[:-1]]
+    return np.asarray((z == value) & bool(len(ordinary) and np.median(cliffs) > 3 * np.quantile(ordinary, 0.9)))
 
 
 def check_points(reading: Reading) -> None:

@@ -83,7 +83,11 @@ def _sorted_out(entries: Sequence[Entry], options: ReadOptions) -> tuple[dict[st
 
 
 def _is_other_meaning(field: str, key: str, value: str) -> bool:
-    """A profiler's "Step" is the distance between its points, and its "Scan time" a duration."""
+    """A profiler's "Step" is the distance between its points, and its "Scan time" a duration, and so on."""
+    if field == "algorithm":
+        return len(value.split()) > 1 and not value.casefold().startswith(("algorithm", "b "))
+    if field == "angle":
+        return "angle" not in key.casefold() and not re.match(r"[-+]?\d", value)
     if field == "time":
         return not has_clock(value) and not re.fullmatch(r"\d{6}", value)
     spacing = re.fullmatch(r"[\d.,]+\s*(\w{2,})(?:/\w+)?", value)
@@ -93,7 +97,7 @@ def _is_other_meaning(field: str, key: str, value: str) -> bool:
 def _value(field: str, key: str, text: str, options: ReadOptions, decimal: str) -> object:
     if field in _TEXTS:
         return text
-    if text.casefold() in MISSING or text.casefold() == "unknown":
+    if text.casefold() in MISSING or text.casefold() in ("unknown", "tbd"):
         return None
     if field in _LENGTHS:
         own = heading(options.header_keys.get(field, "")).unit  # type: ignore[call-overload]

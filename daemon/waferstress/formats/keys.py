@@ -1,6 +1,7 @@
 """The lines around a table as keys and values, and which keys mean something to us."""
 
 import re
+from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
@@ -18,19 +19,21 @@ _NAMES = {
     "step": "step processstep stepid stepname",
     "phase": "phase scanphase measurementphase",
     "measured_at": "measuredat datetime dateandtime timestamp measurementdate scandate measuredon date datum",
-    "time": "measurementtime scantime time uhrzeit zeit",
+    "time": "time starttime uhrzeit zeit measurementtime scantime",
     "recipe": "recipe recipename recipeid",
     "algorithm": "algorithm",
     "substrate": "substrate substratematerial",
     "substrate_thickness": "substratethickness waferthickness",
     "film_thickness": "filmthickness layerthickness",
     "wafer_diameter": "waferdiameter substratediameter wafersize",
-    "angle": "angle scanangle",
+    "angle": "angle scanangle rotation theta",
     "points": "points numberofpoints numpoints datapoints pointcount",
     "xy_unit": "xyunit xyunits lateralunit lateralunits positionunit positionunits xunit xunits",
     "z_unit": "zunit zunits heightunit heightunits valueunit valueunits",
 }
 _FIELDS = {name: (field, rank) for field, names in _NAMES.items() for rank, name in enumerate(names.split())}
+_OTHER_KEYS = {"slot", "slotno", "slotid", "cassette", "operator", "user", "tool", "toolid", "product", "comment"}
+_BETWEEN_PAIRS = re.compile(r"(?<=[^\s:=,;|])(?: {2,}| *\| *)(?=[^\W\d_]{2,}(?: [^\W\d_]+){0,2} ?[:=] ?\S)")
 _PAIR = re.compile(r"(?=[^:=]*?[^\W\d])([^:=]+)[:=]\s*(\S.*)", re.DOTALL)
 
 
@@ -58,16 +61,34 @@ def value_of(entries: Sequence[Entry], *names: str) -> str | None:
 
 def entries_of(lines: Sequence[str], separator: str | None, options: ReadOptions) -> list[Entry]:
     entries: list[Entry] = []
-    rows = iter([_cells(line[:20_000], separator, options) for line in lines])
-    for cells, joint in rows:
-        known = [field_of(cell, options) is not None and not _PAIR.match(cell) for cell in cells[:20]]
-        if len(cells) > 1 and known[1] and (known[0] or sum(known[1::2]) > 1):
-            # A row of keys over a row of values.
-            values, _ = next(rows, ([], ""))
-            entries += [(key.strip(), value.strip()) for key, value in zip(cells, values, strict=False)]
+    parts = (part for line in lines for part in _apart(line[:20_000]))
+    rows = deque(_cells(part, separator, options) for part in parts)
+    while rows:
+        cells, joint = rows.popleft()
+        if rows and _is_row_of_keys(cells, rows[0][0], options):
+            entries += [(key.strip(), value.strip()) for key, value in zip(cells, rows.popleft()[0], strict=False)]
         else:
             entries += _pairs(cells, joint, options)
     return [(key, value) for key, value in entries if key and value]
+
+
+def _apart(line: str) -> list[str]:
+    """Pairs that share a line: "Wafer ID: W01   Operator: Kim"."""
+    return _BETWEEN_PAIRS.split(line) if len(line) < 500 and _PAIR.match(line) else [line]
+
+
+def _is_row_of_keys(cells: list[str], below: list[str], options: ReadOptions) -> bool:
+    def is_key(cell: str) -> bool:
+        return (field_of(cell, options) is not None or squeezed(cell) in _OTHER_KEYS) and not _PAIR.match(cell)
+
+    known = [is_key(cell) for cell in cells[:20]]
+    if len(cells) < 2 or not any(known):
+        return False
+    if known[1] and (known[0] or sum(known[1::2]) > 1):
+        return True
+    # Among keys that we don't know, the sign is a row of words over a row of the same width that starts with a value.
+    words = not any(_PAIR.match(cell) or re.search(r"\d", cell) for cell in cells)
+    return words and len(cells) == len(below) > 2 and bool(re.search(r"\d", below[0])) and not _PAIR.match(below[0])
 
 
 def _cells(line: str, separator: str | None, options: ReadOptions) -> tuple[list[str], str]:

@@ -13,6 +13,12 @@ _GAP = r"[-_ .]"
 _DEPOSITION = rf"(?:{_GAP}?(?:deposition|depo|dep|scan|measurement))?"
 _DEGREES = r"\s?(?:°|deg(?:rees?)?)"
 _EXTENSION = re.compile(r"\.[A-Za-z][A-Za-z0-9]{0,4}$")
+_NO_ANGLE = re.compile(
+    rf"{_GAP}*\d+(?:[-_.]\d\d?[-_.]\d\d|(?:\.\d+)?{_GAP}+(?:nm|um|a|c|k|w|s|sec|min|h|mtorr|sccm|"
+    r"jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(?![a-z]))",
+    re.IGNORECASE,
+)
+"""A date, or a quantity such as 300_C."""
 _COPY = re.compile(
     r"^copy (?:\(\d+\) )?of |"
     r"(?:(?: - | |_)(?:copy|kopie|copie|copia|副本|コピー)(?: \d+)?| ?\((?:\d+|copy(?: \d+)?)\))+$",
@@ -31,7 +37,7 @@ def phase_of(word: str, options: ReadOptions) -> Phase | None:
 
 
 def from_name(name: str, options: ReadOptions) -> dict[str, str]:
-    """Any of wafer_id, lot, step, phase, recipe and angle, as the name spells them."""
+    """Any of wafer_id, lot, step, phase, recipe and angle, as the name spells them, and its unexplained `tail`."""
     *folders, file = name.split("/")
     extension = _EXTENSION.search(file)
     has_extension = extension and not phase_of(extension[0][1:], options)
@@ -68,7 +74,8 @@ def _usual(stem: str, options: ReadOptions) -> dict[str, str]:
         angle = _leading_angle(after) or angle
     elif _is_usual_angle(wafer):
         wafer, angle = "", wafer
-    return {"wafer_id": wafer, "phase": match[1], "angle": angle}
+    tail = after.strip("-_ .") if before and not angle and re.search(r"[^\W\d_]", after) else ""
+    return {"wafer_id": wafer, "phase": match[1], "angle": angle, "tail": tail}
 
 
 def _in_folder(folder: str, stem: str, options: ReadOptions) -> dict[str, str]:
@@ -86,6 +93,9 @@ def _marked_angle(text: str) -> tuple[str, str]:
 
 
 def _leading_angle(text: str) -> str:
+    if _NO_ANGLE.match(text):
+        return ""
+    text = re.sub(rf"^{_GAP}*(?:angle|ang|rot|theta){_GAP}?({ANGLE})$", r"_\1deg", text, flags=re.IGNORECASE)
     match = re.match(rf"(?:[_ ](?=-)|{_GAP}*)(-?{ANGLE})({_DEGREES})?(?:$|{_GAP}+(?:\D|\d{{4}}))", text, re.IGNORECASE)
     if not match:
         return ""

@@ -108,6 +108,8 @@ def _scan(data: bytes, name: str, options: ReadOptions) -> Scan:
     reading, decimal = _reading(data, options)
     notes = {"format": reading.format, **reading.notes}
     named = from_name(name, options)
+    if tail := named.pop("tail", None):
+        notes["unread part of the name"] = tail
     if options.name_pattern and not named:
         notes["file name"] = "does not match name_pattern"
     assumed = notes.get("encoding") == ASSUMED
@@ -115,12 +117,13 @@ def _scan(data: bytes, name: str, options: ReadOptions) -> Scan:
     stated = read_header(entries, named, options, decimal, assumed)
     if reading.saved_as and stated.header.wafer_id is None:
         saved = {"wafer_id": reading.saved_as} | from_name(reading.saved_as, options)
+        saved.pop("tail", None)
         entries += [(key, value) for key, value in saved.items() if key not in named | dict(stated.header.origins)]
         stated = read_header(entries, named, options, decimal, assumed)
     check_complete(reading, stated.points)
-    z, markers = without_markers(reading.z)
+    z, markers = (reading.z, 0) if reading.marks_gaps else without_markers(reading.z)
     if markers:
-        notes["unmeasured"] = f"{markers} heights written as nines, such as -9999"
+        notes["unmeasured"] = f"{markers} heights that hold a fill value, such as -9999 or 0"
     reading = replace(reading, z=z)
     check_points(reading)
     scan = place(reading, stated, options)
@@ -139,7 +142,7 @@ def _reading(data: bytes, options: ReadOptions) -> tuple[Reading, str]:
         table = _table(decoded[0], options)
         notes = {"encoding": decoded[1], **table.notes()}
     else:
-        return binary.read(data, options), "."
+        return replace(binary.read(data, options), marks_gaps=True), "."
     reading = next(filter(None, (read(table, options) for read in READERS)), None) or columns.read(table, options)
     return replace(reading, notes=notes | dict(reading.notes)), table.dialect.decimal
 

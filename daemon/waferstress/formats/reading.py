@@ -32,6 +32,8 @@ class Reading:
     """Where a row holds several points, `points` in the header may count either."""
     saved_as: str | None = None
     """The name that the tool gave the data, which is read like a file's name."""
+    marks_gaps: bool = False
+    """The format has a mark of its own for "not measured", so no height stands for that."""
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,11 @@ import numpy as np
 from waferstress.errors import InputError
 from waferstress.formats.body import quoted
 from waferstress.formats.dialect import is_number
-from waferstress.formats.headings import squeezed
+from waferstress.formats.headings import Heading, squeezed
 from waferstress.formats.options import ReadOptions, Role, cure
 from waferstress.formats.table import Table
 from waferstress.scan import Floats
+from waferstress.units import length_unit
 
 _CURE = f"name the columns with {cure('columns', 'x,y,z')}, or as angle,position,z or skip,position,z"
 
@@ -57,7 +58,13 @@ def _from_headings(table: Table) -> dict[Role, int]:
     for at, label in enumerate(table.headings):
         if label.role:
             ranked.setdefault(label.role[0], []).append((label.role[1], at))
-    roles = _layout(table, {role: min(found)[1] for role, found in ranked.items()})
+    best = {role: min(found) for role, found in ranked.items()}
+    if "x" in best and "position" in best and table.headings[best["x"][1]].unit:
+        # Beside "X (mm)", a bare "Position" counts the rows, and a "Radius" is one of curvature.
+        rank, at = best["position"]
+        if rank or not table.headings[at].unit:
+            del best["position"]
+    roles = _layout(table, {role: at for role, (_, at) in best.items()})
     for at in (at for found in ranked.values() for _, at in found):
         for chosen in roles.values():
             if at != chosen and table.headings[chosen].role == table.headings[at].role:
@@ -76,6 +83,11 @@ def _layout(table: Table, found: dict[Role, int]) -> dict[Role, int]:
         # A line's x and y are its position and height, unless another column could be the third of a map.
         others = [at for at in table.filled if at not in roles.values() and not _counts_rows(table.values[:, at])]
         if "z" in found and "y" not in found and (found.keys() & {"position", "angle"} or not others):
+            return roles
+        no_map = all(_is_no_coordinate(table.headings[at]) for at in others) and _runs_one_way(
+            table.values[:, position]
+        )
+        if "z" in found and "y" not in found and no_map:
             return roles
         if not others and ("angle" in found or _runs_one_way(table.values[:, position])):
             return roles
@@ -105,6 +117,10 @@ def _from_numbers(table: Table, options: ReadOptions) -> dict[Role, int]:
         f"the table's {len(filled)} columns have no headings that name them or their units; {_CURE}; "
         f"for heights alone, give their spacing with {cure('pixel_size', '1mm')}"
     )
+
+
+def _is_no_coordinate(label: Heading) -> bool:
+    return label.role is not None or (label.unit is not None and length_unit(label.unit) is None)
 
 
 def _counts_rows(values: Floats) -> bool:

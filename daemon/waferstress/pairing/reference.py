@@ -19,11 +19,14 @@ class Past:
     def __init__(self) -> None:
         self._latest: defaultdict[str | None, dict[object, list[KnownScan]]] = defaultdict(dict)
         self.lots_with_a_pre_scan: set[str] = set()
+        self.pre_scans_by_tail: dict[str, KnownScan] = {}
 
     def add(self, scan: KnownScan) -> None:
         """Scans must come in order of time."""
         kinds, kind = self._latest[scan.lot_key], (scan.phase, scan.step_key, scan.angle_deg)
         kinds[kind] = [*(tie for tie in kinds.get(kind, ()) if tie.time == scan.time), scan]
+        if scan.phase == "pre" and scan.name_tail:
+            self.pre_scans_by_tail[scan.name_tail] = scan
         if scan.phase == "pre" and scan.lot_key:
             self.lots_with_a_pre_scan.add(scan.lot_key)
 
@@ -44,7 +47,7 @@ def choose(
         return _without_earlier_scan(post, angle, history)
     best = candidates[0]
     doubt = _doubt(post, candidates, earlier, past.lots_with_a_pre_scan - {post.lot_key})
-    if doubt := doubt or _same_moment(best, post, history):
+    if doubt := doubt or _same_moment(best, post, history) or _named_alike(best, post, past):
         return Waiting(post, f"{doubt} {_BY_HAND}")
     warnings = list(_copied_together(best, post, history))
     between = (scan for scan in earlier if scan.phase == "post" and best.time < scan.time < post.time)
@@ -66,6 +69,16 @@ def _same_moment(pre: KnownScan, post: KnownScan, history: Sequence[KnownScan]) 
     if last is None or last.phase == "post":
         return None
     return f"Ambiguous: pre scan {pre.id} has the same time as this one, and may be later; or is it {last.id}?"
+
+
+def _named_alike(best: KnownScan, post: KnownScan, past: Past) -> str | None:
+    twin = past.pre_scans_by_tail.get(post.name_tail or "")
+    if twin is None or best.name_tail in (None, post.name_tail) or not _rivals(twin, post):
+        return None
+    return (
+        f"Ambiguous: its name ends in '{post.name_tail}' like that of pre scan {twin.id}, but {best.id} is later. "
+        "If those words tell wafers or lines apart, set name_pattern and run `reprocess --reread`."
+    )
 
 
 def _copied_together(pre: KnownScan, post: KnownScan, history: Sequence[KnownScan]) -> Iterator[Caution]:

@@ -23,6 +23,8 @@ class KnownScan:
     angle_deg: float | None = None
     """Only for a scan of a single line."""
     film_thickness: float | None = None
+    name_tail: str | None = None
+    """Unread words in a file name that gave the wafer ID. In L7_pre_W01 they are the true ID."""
     former_ids: frozenset[str] = frozenset()
     """What it was known as before it grew or was read again. Choices made for those hold for it."""
 

@@ -49,6 +49,7 @@ def read_facts(data_dir: Path, sha256: str, name: str, options: ReadOptions) -> 
         scan_id=short_id(hashlib.sha256(points.tobytes()).hexdigest(), labels, header.phase, stated_time),
         angle_deg=float(scan.angle_deg[0]) if one_line and scan.angle_deg is not None else None,
         points=len(scan.z),
+        name_tail=scan.notes.get("unread part of the name") if header.origins["wafer_id"] == "file name" else None,
         from_name=tuple(name for name, origin in header.origins.items() if origin == "file name"),
         **{name: value for name, value in vars(header).items() if name in Facts.model_fields},
     )

@@ -135,6 +135,7 @@ def _one_scan(copies: list[Row]) -> StoredScan:
         id=facts.scan_id,
         time=time,
         time_is_stated=facts.measured_at is not None,
+        name_tail=facts.name_tail and label_key(facts.name_tail),
         former_ids=frozenset(" ".join(f"{copy['former_ids']} {copy['part_ids'] or ''}" for copy in copies).split()),
         **facts.model_dump(include={"wafer_id", "phase", "lot", "step", "recipe", "angle_deg", "film_thickness"}),
     )

@@ -52,6 +52,8 @@ class Facts(_Stored):
     points: int
     from_name: tuple[str, ...] = ()
     """The fields that the file's name gave."""
+    name_tail: str | None = None
+    """Words after the phase, in a name that gave the wafer ID."""
 
     def edition(self) -> tuple[object, ...]:
         """What can differ between two copies of a scan, and would change its result."""
