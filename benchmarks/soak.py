@@ -113,7 +113,8 @@ def main() -> None:
     parser.add_argument("--kills", type=int, default=100)
     options = parser.parse_args()
     lot = list(measure_lot(options.wafers))
-    with_kills(lot, options.kills)
+    if options.kills:
+        with_kills(lot, options.kills)
     without_kills(lot)
 
 

@@ -13,6 +13,7 @@ from waferstress.errors import StoreError, explain
 from waferstress.results.folders import INDEX_FILE
 from waferstress.results.result import REPORT_FILE
 from waferstress.service import tasks
+from waferstress.service.memory import release_freed_memory
 from waferstress.service.sandbox import Run, TaskError
 from waferstress.store import revisions
 from waferstress.store.store import Store
@@ -87,7 +88,9 @@ class Overview:
             self._unwritten, self._shown = self.run(tasks.draw_overview, self.store.data_dir), changes
             # With many results the pages take seconds, and must not become the daemon's main work.
             self._not_before = time.monotonic() + min(max(3 * (time.monotonic() - started), 0.5), 8)
-        self._write()
+        if self._unwritten:
+            self._write()
+            release_freed_memory()
 
     def _redo_missing_results(self) -> None:
         """Pages that are not as we left them may mean another folder: a share has dropped, or has come back."""
