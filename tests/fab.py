@@ -47,6 +47,7 @@ class Fab:
         self.config = folder / "waferstress.toml"
         self.exports, self.data_dir, self.results_dir = (folder / name for name in ("exports", "state", "results"))
         self.exports.mkdir(parents=True, exist_ok=True)
+        self.logs = []
         self.configure(settings, sources)
 
     def configure(self, settings="", sources=FOLDER_SOURCE):
@@ -90,14 +91,17 @@ class Fab:
 
     def wait_for(self, count):
         """Until exactly this many results are current."""
-        until(lambda: (self.results_dir / "index.html").exists() and len(self.results()) == count, self.folder / "log")
+        until(lambda: (self.results_dir / "index.html").exists() and len(self.results()) == count, self.folder)
         return self.results()
 
     def log(self):
-        return (self.folder / "log").read_text(encoding="utf-8")
+        """Of every run so far."""
+        return "".join(path.read_text(encoding="utf-8") for path in self.logs)
 
     def start(self, program=WAFERSTRESS, **environment):
-        with (self.folder / "log").open("ab") as log:
+        # A file for each run: a worker that was just starting when its daemon was killed complains in the old one.
+        self.logs.append(self.folder / f".log-{len(self.logs)}")
+        with self.logs[-1].open("ab") as log:
             command = [*program, "run", "--config", self.config]
             return subprocess.Popen(command, stderr=log, env=os.environ | environment)
 
@@ -112,7 +116,7 @@ class Fab:
                 assert process.wait(30) == 0, self.log()
             finally:
                 process.kill()
-        assert "Traceback" not in self.log(), self.log()
+        assert "Traceback" not in self.logs[-1].read_text(encoding="utf-8"), self.log()
 
 
 def codes(result):

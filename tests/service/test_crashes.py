@@ -80,7 +80,6 @@ def test_kills_at_random(tmp_path):
     instrument, saved = Instrument(), {}
     with serve_tcp(instrument) as address:
         fab = visa_fab(tmp_path, address)
-        fab.config.with_name("log").touch()
         while scans:
             for _ in range(10):
                 instrument.add(scans.pop())

@@ -62,7 +62,7 @@ def test_results_inside_the_watched_folder_are_never_input(fab):
         for count, wafer in enumerate(("W01", "W02"), start=1):
             fab.export_wafer(wafer)
             fab.wait_for(count)
-        assert {file["name"] for file in fab.status()["rejected"]} <= {"log", "waferstress.toml"}
+        assert {file["name"] for file in fab.status()["rejected"]} <= {"waferstress.toml"}
 
 
 def test_a_real_wafer_shows_its_curvature_along_the_line(fab, shared):
@@ -165,7 +165,7 @@ def test_the_watchdog_goes_hungry_while_a_stage_is_stuck(fab):
     with systemd(fab) as messages:
         with FileLock(fab.data_dir / "results.lock"):
             fab.export_wafer("W01")
-            until(lambda: messages() and any("stuck" in problem for problem in fab.status()["problems"]))
+            until(lambda: messages() and any("stuck: analysis." in problem for problem in fab.status()["problems"]))
             fed = len(messages())
             fab.command("status", expect=1)
             fab.command("results")
