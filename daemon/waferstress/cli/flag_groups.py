@@ -3,22 +3,24 @@
 import functools
 import inspect
 from collections.abc import Callable, Mapping
-from typing import Annotated, Any, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
 import typer
 
+from waferstress.errors import SettingsError
+
+if TYPE_CHECKING:
+    from pydantic import ValidationError
+
 Given: TypeAlias = Mapping[str, Any]
 """The flags of a group that were given, by name."""
+Flags: TypeAlias = Mapping[str, tuple[Any, str, str | None, str]]
+"""Each flag is its type, its spellings, the name of its value and its help."""
 Command: TypeAlias = Callable[..., None]
 
 
-def flag_group(
-    parameter: str, panel: str, flags: Mapping[str, tuple[Any, str, str | None, str]]
-) -> Callable[[Command], Command]:
-    """A decorator that shows Typer the flags in place of a command's keyword-only `parameter`, a `Given`.
-
-    Each flag is its type, its spellings, the name of its value and its help.
-    """
+def flag_group(parameter: str, panel: str, flags: Flags) -> Callable[[Command], Command]:
+    """A decorator that shows Typer the flags in place of a command's keyword-only `parameter`, a `Given`."""
 
     def declared(name: str, kind: Any, spellings: str, metavar: str | None, text: str) -> inspect.Parameter:
         option = typer.Option(spellings, metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
@@ -39,3 +41,14 @@ def flag_group(
         return run
 
     return decorate
+
+
+def wrong_flags(error: "ValidationError", flags: Flags) -> SettingsError:
+    """Each fault, under its flag as the user spells it."""
+    from waferstress.recipes import complaints
+
+    lines = (
+        f"{flags[str(place[0])][1].partition('/')[0]}: {fault}" if place else fault
+        for place, fault in complaints(error)
+    )
+    return SettingsError("\n".join(lines))

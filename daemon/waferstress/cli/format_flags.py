@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from waferstress.cli.flag_groups import Given, flag_group
+from waferstress.cli.flag_groups import Given, flag_group, wrong_flags
 from waferstress.errors import SettingsError
 
 if TYPE_CHECKING:
@@ -47,9 +47,4 @@ def read_options(flags: Given, base: "ReadOptions | None" = None) -> "ReadOption
     try:
         return ReadOptions.model_validate({**values, **flags, "header_keys": header_keys})
     except ValidationError as error:
-        raise SettingsError("\n".join(_fault(fault["loc"], fault["msg"]) for fault in error.errors())) from None
-
-
-def _fault(place: tuple[int | str, ...], message: str) -> str:
-    message = message.removeprefix("Value error, ")
-    return f"--{str(place[0]).replace('_', '-').replace('keys', 'key')}: {message}" if place else message
+        raise wrong_flags(error, _FLAGS) from None

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from waferstress.cli.flag_groups import Given, flag_group
+from waferstress.cli.flag_groups import Given, flag_group, wrong_flags
 from waferstress.errors import SettingsError
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ with_input_flags = flag_group("input_flags", "Inputs", _FLAGS)
 def choices(flags: Given, book: "RecipeBook") -> "Choices":
     from pydantic import ValidationError
 
-    from waferstress.recipes import Choices, complaints
+    from waferstress.recipes import Choices
     from waferstress.substrates import find_substrate
 
     try:
@@ -35,8 +35,7 @@ def choices(flags: Given, book: "RecipeBook") -> "Choices":
         if given.substrate is not None:
             find_substrate(given.substrate, book.substrates)
     except ValidationError as error:
-        faults = (f"--{str(place[0]).replace('_', '-')}: {fault}" for place, fault in complaints(error))
-        raise SettingsError("\n".join(faults)) from None
+        raise wrong_flags(error, _FLAGS) from None
     except ValueError as error:
         raise SettingsError(f"--substrate: {error}") from None
     return given

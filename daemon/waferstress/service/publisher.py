@@ -14,7 +14,7 @@ from waferstress.results.folders import INDEX_FILE
 from waferstress.results.result import REPORT_FILE
 from waferstress.service import tasks
 from waferstress.service.memory import release_freed_memory
-from waferstress.service.sandbox import Run, TaskError
+from waferstress.service.sandbox import Run, TaskError, with_a_second_try
 from waferstress.store import revisions
 from waferstress.store.store import Store
 
@@ -42,7 +42,7 @@ def draw(store: Store, results_dir: Path, result_id: str, folder: str, run: Run)
     target = results_dir / folder
     succeeded = True
     try:
-        _replace(store, target / REPORT_FILE, _report(target, run))
+        _replace(store, target / REPORT_FILE, with_a_second_try(run, tasks.draw_report, target))
     except TaskError as error:
         if not (results_dir / INDEX_FILE).exists():  # The whole share is away, and may come back.
             raise StoreError(f"reports can't be drawn, since {results_dir} is missing or empty") from error
@@ -51,13 +51,6 @@ def draw(store: Store, results_dir: Path, result_id: str, folder: str, run: Run)
     with store.ledger() as db:
         revisions.mark_drawn(db, result_id, succeeded=succeeded)
     return succeeded
-
-
-def _report(folder: Path, run: Run) -> bytes:
-    try:
-        return run(tasks.draw_report, folder)
-    except TaskError:
-        return run(tasks.draw_report, folder)
 
 
 @dataclass

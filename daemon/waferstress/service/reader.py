@@ -8,14 +8,13 @@ from importlib.util import find_spec
 from waferstress.errors import InputError
 from waferstress.formats.options import ReadOptions
 from waferstress.service import tasks
-from waferstress.service.sandbox import Run, TaskError
+from waferstress.service.sandbox import Run, TaskError, with_a_second_try
 from waferstress.store import arrivals
 from waferstress.store.arrivals import Arrival
-from waferstress.store.events import Facts, Read, short_id
+from waferstress.store.events import Read, short_id
 from waferstress.store.store import Store
 from waferstress.version import VERSION
 
-_TRIES = 2
 _VERSIONS_TO_COMPARE = 3
 _NOTHING = hashlib.sha256(b"").hexdigest()
 
@@ -54,7 +53,7 @@ def read(store: Store, arrival: Arrival, formats: Mapping[str, ReadOptions], run
         if arrival.source not in formats and any(other != options for other in formats.values()):
             reader = ""
             raise InputError(f"{arrival.name}: the settings have no source '{arrival.source}' to say how it is read")
-        facts = _facts(store, arrival, options, run)
+        facts = with_a_second_try(run, tasks.read_facts, store.data_dir, arrival.sha256, arrival.name, options)
     except InputError as error:
         reason = str(error)
     except TaskError as error:
@@ -67,15 +66,6 @@ def read(store: Store, arrival: Arrival, formats: Mapping[str, ReadOptions], run
         reason=reason and reason.encode(errors="backslashreplace").decode(),
         growth=tuple(_growth(store, arrival)),
     )
-
-
-def _facts(store: Store, arrival: Arrival, options: ReadOptions, run: Run, tries: int = _TRIES) -> Facts:
-    try:
-        return run(tasks.read_facts, store.data_dir, arrival.sha256, arrival.name, options)
-    except TaskError:
-        if tries == 1:
-            raise
-    return _facts(store, arrival, options, run, tries - 1)
 
 
 def _growth(store: Store, arrival: Arrival) -> Iterator[tuple[str, str]]:

@@ -34,6 +34,13 @@ class StoppingError(Exception):
     """The daemon is stopping, and the work in hand is left for its next start."""
 
 
+def with_a_second_try(run: Run, function: Callable[..., T], /, *arguments: Any) -> T:
+    try:
+        return run(function, *arguments)
+    except TaskError:
+        return run(function, *arguments)
+
+
 class Sandbox:
     """For one thread. The child starts when it is first needed, and again after each failure."""
 
