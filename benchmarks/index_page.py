@@ -14,9 +14,10 @@ from pathlib import Path
 
 from playwright.sync_api import Page, sync_playwright
 
-from waferstress.results.pages.index import index_html
-from waferstress.results.pages.summary import summary_csv
-from waferstress.results.row import Pending, Row
+from waferstress.reports.index import index_html
+from waferstress.reports.summary import summary_csv
+from waferstress.results.pending import Pending
+from waferstress.results.row import Row
 
 NOW = datetime(2026, 3, 2, 14, 15, tzinfo=UTC)
 RECIPES = {"nitride": 200.0, "oxide": -300.0, "tungsten": 1200.0, "polysilicon": -80.0}

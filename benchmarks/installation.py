@@ -11,7 +11,7 @@ from typing import Any
 
 import psutil
 
-from waferstress.results import outstanding
+from waferstress.store import outstanding
 from waferstress.store.ledger import reading
 
 COMMAND = str(Path(sys.executable).with_name("waferstress"))

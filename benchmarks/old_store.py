@@ -13,16 +13,17 @@ from unittest import mock
 
 from benchmarks.installation import Installation
 from waferstress.formats.options import ReadOptions
+from waferstress.pipeline import tasks
+from waferstress.pipeline.intake import Intake
+from waferstress.pipeline.planner import plan
+from waferstress.pipeline.reader import reader_digest
+from waferstress.pipeline.scan_manager import apply_settings
 from waferstress.results.folders import checksums
 from waferstress.results.row import row_of
-from waferstress.service import tasks
-from waferstress.service.intake import Intake
-from waferstress.service.planner import plan
-from waferstress.service.reader import reader_digest
-from waferstress.service.scan_manager import apply_settings
-from waferstress.service.sources import build_sources
+from waferstress.runtime.sources import build_sources
 from waferstress.settings.load import load_settings
-from waferstress.store import revisions, scope
+from waferstress.store import revisions
+from waferstress.store import scopes as scope
 from waferstress.store.events import Read, Received, Saved, short_id
 from waferstress.store.store import Store
 from waferstress_drivers.simulator.tool import Tool

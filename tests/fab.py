@@ -9,12 +9,12 @@ from pathlib import Path
 
 from tests.scans import scan
 from tests.waiting import until
-from waferstress.results.queries import Filter, current_rows, documents
-from waferstress.results.status import service_status
-from waferstress.service.analyst import Analyst
-from waferstress.service.intake import receive
-from waferstress.service.scan_manager import ScanManager
+from waferstress.pipeline.intake import receive
+from waferstress.pipeline.scan_manager import ScanManager
+from waferstress.pipeline.worker import Analyst
+from waferstress.queries.status import service_status
 from waferstress.settings.load import load_settings
+from waferstress.store.current_results import Filter, current_rows, documents
 from waferstress.store.ledger import reading
 from waferstress.store.store import Store
 from waferstress_drivers.source import Delivery

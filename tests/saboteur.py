@@ -10,7 +10,7 @@ import signal
 import threading
 
 from waferstress.cli import main
-from waferstress.service import tasks
+from waferstress.pipeline import tasks
 
 real_compute, real_fsync, syncs = tasks.compute, os.fsync, itertools.count(1)
 

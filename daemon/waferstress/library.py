@@ -8,12 +8,12 @@ from pydantic import ValidationError
 
 from waferstress.errors import InputError
 from waferstress.formats.options import ReadOptions
-from waferstress.formats.read import read_file
+from waferstress.formats.scan_files import read_file
 from waferstress.recipes import Choices, RecipeBook, complaints
+from waferstress.results.named_pair import analyse_pair
 from waferstress.results.result import Result
 from waferstress.scan import Scan
 from waferstress.substrates import Substrate, find_substrate
-from waferstress.worker.direct import analyse_pair
 
 
 class _Unchosen(str):

@@ -7,11 +7,11 @@ import pytest
 
 from tests.analysis import wafers as w
 from waferstress import curvature_change
-from waferstress.analysis.cache import Cache
-from waferstress.analysis.cells import cells_over
-from waferstress.analysis.lines import recognised_lines
-from waferstress.analysis.quadrics import fit_locally
-from waferstress.analysis.sites import Sites
+from waferstress.analysis.fit.quadrics import fit_locally
+from waferstress.analysis.geometry.cells import cells_over
+from waferstress.analysis.geometry.layout_cache import Cache
+from waferstress.analysis.geometry.lines import recognised_lines
+from waferstress.analysis.geometry.sites import Sites
 from waferstress.errors import InputError
 
 

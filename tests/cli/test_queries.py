@@ -83,7 +83,7 @@ AS_NOBODY = """
 import os, sys
 from contextlib import redirect_stdout
 from waferstress.cli import app, main
-from waferstress.service import by_hand
+from waferstress.actions import decisions as by_hand
 with redirect_stdout(open(os.devnull, "w")):
     for command in (["results"], ["show", "W01"], ["status"]):
         app([*command, *sys.argv[-2:]], standalone_mode=False)

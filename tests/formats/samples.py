@@ -8,7 +8,7 @@ import pytest
 
 from waferstress.errors import InputError
 from waferstress.formats.options import ReadOptions
-from waferstress.formats.read import parse
+from waferstress.formats.scan_files import parse
 
 POSITIONS = np.linspace(-40, 40, 11)
 ANGLES = (0, 45, 90, 135)

@@ -83,7 +83,7 @@ def test_options_survive_json_and_refuse_typos():
 
 
 def test_options_and_flags_load_without_numpy():
-    code = "import sys, waferstress.formats.options, waferstress.cli.inspect; sys.exit('numpy' in sys.modules)"
+    code = "import sys, waferstress.formats.options, waferstress.cli.files.inspect; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 

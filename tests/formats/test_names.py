@@ -1,7 +1,7 @@
 import pytest
 
 from tests.formats.samples import line, read
-from waferstress.formats.names import from_name
+from waferstress.formats.metadata.file_names import from_name
 from waferstress.formats.options import ReadOptions
 
 

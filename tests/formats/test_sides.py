@@ -9,7 +9,7 @@ from tests.formats.samples import ANGLES, assert_surface, grid_rows, line, read,
 from waferstress.errors import InputError
 from waferstress.formats.limits import MAX_FILE_BYTES
 from waferstress.formats.options import ReadOptions
-from waferstress.formats.read import join, read_file, read_side
+from waferstress.formats.scan_files import join, read_file, read_side
 
 USUAL = ReadOptions()
 

@@ -5,7 +5,7 @@ from datetime import date, datetime, time
 import pytest
 
 from tests.formats.samples import assert_surface, read, refusal, star_rows, workbook
-from waferstress.formats import workbook as workbooks
+from waferstress.formats.text import workbook as workbooks
 
 HEADINGS = ["Angle (°)", "Position (mm)", "Height (µm)"]
 TABLE = [HEADINGS, *([float(cell) for cell in row] for row in star_rows())]

@@ -5,8 +5,8 @@ from contextlib import closing
 import pytest
 
 from waferstress.errors import InputError, NewerFormatError, StoreError
-from waferstress.results.status import service_status
-from waferstress.service.intake import receive
+from waferstress.pipeline.intake import receive
+from waferstress.queries.status import service_status
 from waferstress.store import arrivals
 from waferstress.store.ledger import reading
 from waferstress.store.store import Store

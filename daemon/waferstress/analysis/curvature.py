@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from waferstress.analysis.cache import LAYOUTS
-from waferstress.analysis.coverage import area_shares
-from waferstress.analysis.fields import along_profiles, tensor_map
-from waferstress.analysis.levelling import levelling
-from waferstress.analysis.noise import noise_of_change
-from waferstress.analysis.overlap import overlap
-from waferstress.analysis.shape import shape
-from waferstress.analysis.sites import Sites
-from waferstress.analysis.survey import Survey
-from waferstress.analysis.uncertainty import Noise
+from waferstress.analysis.fit.fields import along_profiles, tensor_map
+from waferstress.analysis.fit.shape import shape
+from waferstress.analysis.fit.uncertainty import Noise
+from waferstress.analysis.geometry.coverage import area_shares
+from waferstress.analysis.geometry.layout_cache import LAYOUTS
+from waferstress.analysis.geometry.sites import Sites
+from waferstress.analysis.prepare.heights import Survey
+from waferstress.analysis.prepare.levelling import levelling
+from waferstress.analysis.prepare.noise import noise_of_change
+from waferstress.analysis.prepare.overlap import overlap
 from waferstress.analysis.values import Comparison, Curvature, Shape
 from waferstress.errors import InputError
 from waferstress.inputs import Caution, Inputs

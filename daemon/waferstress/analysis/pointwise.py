@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from waferstress.analysis.algorithms import Quadric, algorithm_a, algorithm_named
-from waferstress.analysis.cache import LAYOUTS
-from waferstress.analysis.levelling import Levelling, levelling, line_ramps
-from waferstress.analysis.lines import AT_HUB, Lines, recognised_lines
-from waferstress.analysis.quadrics import MOST_SITES_FITTED_SINGLY, LocalFit, fit_locally
-from waferstress.analysis.sites import Sites, Sparse
+from waferstress.analysis.fit.quadrics import MOST_SITES_FITTED_SINGLY, LocalFit, fit_locally
+from waferstress.analysis.geometry.layout_cache import LAYOUTS
+from waferstress.analysis.geometry.lines import AT_HUB, Lines, recognised_lines
+from waferstress.analysis.geometry.sites import Sites, Sparse
+from waferstress.analysis.prepare.levelling import Levelling, levelling, line_ramps
 from waferstress.errors import InputError
 from waferstress.scan import Floats
 

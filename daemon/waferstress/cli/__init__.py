@@ -6,15 +6,15 @@ from typing import Annotated
 
 import typer
 
-from waferstress.cli.amend import dismiss, pair, rebuild, withdraw
-from waferstress.cli.demo import demo
-from waferstress.cli.inspect import inspect
-from waferstress.cli.process import process
-from waferstress.cli.queries import results, show
-from waferstress.cli.reprocess import reprocess
-from waferstress.cli.serve import check, run
-from waferstress.cli.simulate import simulate
-from waferstress.cli.status import status
+from waferstress.cli.ask.results import results, show
+from waferstress.cli.ask.status import status
+from waferstress.cli.correct.decisions import dismiss, pair, rebuild, withdraw
+from waferstress.cli.correct.reprocess import reprocess
+from waferstress.cli.files.inspect import inspect
+from waferstress.cli.files.process import process
+from waferstress.cli.setup.demo import demo
+from waferstress.cli.setup.serve import check, run
+from waferstress.cli.setup.simulate import simulate
 from waferstress.errors import SettingsError, WaferStressError, explain
 from waferstress.text import plain
 from waferstress.version import VERSION

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from waferstress.errors import InputError
 from waferstress.formats.limits import check_count
-from waferstress.formats.reading import Reading
+from waferstress.formats.readers.raw_scan import Reading
 from waferstress.scan import Floats
 from waferstress.units import format_length
 

@@ -6,7 +6,7 @@ from typing import Any, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, field_validator, model_validator
 
-from waferstress.formats.patterns import compile_pattern
+from waferstress.formats.name_patterns import compile_pattern
 from waferstress.units import length_unit, parse_length
 
 Role = Literal["x", "y", "z", "angle", "position"]

@@ -3,9 +3,9 @@
 import numpy as np
 
 from waferstress.formats.centring import line_centre, map_centre
-from waferstress.formats.header import Stated
+from waferstress.formats.metadata.header import Stated
 from waferstress.formats.options import ReadOptions
-from waferstress.formats.reading import Reading
+from waferstress.formats.readers.raw_scan import Reading
 from waferstress.scan import Scan
 from waferstress.units import MM
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from waferstress.errors import InputError
-from waferstress.formats.decoding import ASSUMED, decode
-from waferstress.formats.dialect import MISSING
-from waferstress.formats.headings import heading, squeezed
+from waferstress.formats.text.decoding import ASSUMED, decode
+from waferstress.formats.text.dialect import MISSING
+from waferstress.formats.text.headings import heading, squeezed
 from waferstress.scan import label_key
 from waferstress.units import parse_length
 

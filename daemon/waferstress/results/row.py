@@ -1,6 +1,5 @@
 """A result in one line, as tables and the index page show it."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from waferstress.results.result import Document
@@ -36,23 +35,6 @@ class Row(NamedTuple):
     result_id: str
     folder: str
     """Below the results folder, with forward slashes."""
-
-
-@dataclass(frozen=True)
-class Pending:
-    """Something that has no result, and why: a waiting scan, a rejected file, or a pair that was set aside."""
-
-    id: str
-    """What `pair` and `dismiss` take."""
-    wafer_id: str | None
-    lot: str | None
-    phase: str | None
-    name: str
-    source: str
-    time: str
-    reason: str
-    needs_person: bool
-    """False for a pre scan whose wafer is simply not back yet."""
 
 
 def row_of(document: Document, folder: str) -> Row:

@@ -7,7 +7,7 @@ from sqlite3 import Connection
 
 from waferstress.store.events import Planned
 from waferstress.store.ledger import glob
-from waferstress.store.scope import Scope
+from waferstress.store.scopes import Scope
 
 _ENTRY = "SELECT id, post_id, revision, state, wanted, current, folder, reason FROM results"
 

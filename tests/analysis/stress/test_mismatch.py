@@ -8,7 +8,7 @@ from tests.analysis.stress.trials import STAR, WAFER, run, warnings_of
 from waferstress.analysis.curvature import measure
 from waferstress.analysis.stress.film import film_stress
 from waferstress.formats.options import ReadOptions
-from waferstress.formats.read import read_file
+from waferstress.formats.scan_files import read_file
 from waferstress.inputs import Inputs
 from waferstress.units import UM
 

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterator
 
-from waferstress.analysis.stress.bias import stoney_biased
-from waferstress.analysis.stress.detection import below_noise, noisy_map
-from waferstress.analysis.stress.limits import large_deflection, thick_film
-from waferstress.analysis.stress.mismatch import pre_scan_mismatch
+from waferstress.analysis.checks.bias import stoney_biased
+from waferstress.analysis.checks.detection import below_noise, noisy_map
+from waferstress.analysis.checks.limits import large_deflection, thick_film
+from waferstress.analysis.checks.mismatch import pre_scan_mismatch
+from waferstress.analysis.checks.plausibility import implausible_stress, implausible_thickness
 from waferstress.analysis.stress.plate import obstacle, partial_scan, plate, wafer_radius
-from waferstress.analysis.stress.plausibility import implausible_stress, implausible_thickness
 from waferstress.analysis.stress.samples import Samples, take_samples
 from waferstress.analysis.stress.stoney import stoney, stoney_factor
 from waferstress.analysis.values import Curvature, Field, Stress

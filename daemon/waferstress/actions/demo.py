@@ -1,0 +1,119 @@
+"""A small simulated lot, taken through a real daemon process."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import timedelta
+from pathlib import Path
+
+from waferstress.errors import StoreError
+from waferstress.results.folders import SUMMARY_FILE
+from waferstress.results.row import Row
+from waferstress.store import outstanding
+from waferstress.store.current_results import Filter, current_rows
+from waferstress.store.ledger import reading
+from waferstress.store.store import now
+from waferstress.units import MPA
+from waferstress_drivers.simulator.instrument import Instrument
+from waferstress_drivers.simulator.patterns import Pattern
+from waferstress_drivers.simulator.serving import serve_tcp
+from waferstress_drivers.simulator.tool import Tool
+from waferstress_drivers.simulator.wafer import Film, Wafer
+
+SETTINGS_FILE = "waferstress.toml"
+_SETTINGS = """\
+data_dir = "state"
+results_dir = "results"
+
+[recipes.nitride]
+stress_limits_mpa = [150, 250]
+film_thickness_tolerance = "1%"
+
+[recipes.oxide]
+model = "plate"
+stress_limits_mpa = [-360, -240]
+
+[[sources]]
+kind = "folder"
+path = "exports"
+settle_seconds = 0.3
+
+[[sources]]
+kind = "visa"
+resource = "{resource}"
+poll_seconds = 0.2
+"""
+_LOT = (
+    ("folder", "nitride", Film(198 * MPA)),
+    ("VISA", "nitride", Film(206 * MPA)),
+    ("folder", "oxide", Film(-300 * MPA, pattern=Pattern.SPOT)),
+    ("VISA", "oxide", Film(-285 * MPA, pattern=Pattern.RADIAL)),
+    ("folder", "nitride", Film(271 * MPA)),
+    ("VISA", "oxide", Film(-310 * MPA, pattern=Pattern.DIRECTED)),
+)
+_PATIENCE_SECONDS = 300
+
+
+@dataclass(frozen=True)
+class Outcome:
+    way: str
+    pattern: str
+    true_mpa: float
+    row: Row
+
+
+def run_demo(folder: Path) -> list[Outcome]:
+    exports, instrument, tool = folder / "exports", Instrument(), Tool()
+    exports.mkdir(parents=True)
+    wafers = [Wafer(f"W{number:02}", film, "DEMO") for number, (*_, film) in enumerate(_LOT, start=1)]
+    with serve_tcp(instrument) as address:
+        (folder / SETTINGS_FILE).write_text(_SETTINGS.format(resource=address.resource), encoding="utf-8")
+        with _daemon(folder) as wait_until:
+            for phase, hours_ago in (("pre", 3), ("post", 1)):
+                for index, (wafer, (way, recipe, _)) in enumerate(zip(wafers, _LOT, strict=True)):
+                    when = now().replace(microsecond=0) + timedelta(hours=-hours_ago, minutes=5 * index)
+                    scan = tool.scan(wafer, "pre" if phase == "pre" else "post", when, recipe=recipe)
+                    if way == "VISA":
+                        instrument.add(scan)
+                    else:
+                        (exports / f"{wafer.wafer_id}_{phase}.csv").write_bytes(scan)
+            wait_until(lambda: _is_finished(folder))
+    with reading(folder / "state") as db:
+        rows = current_rows(db, Filter())
+    return [
+        Outcome(way, film.pattern.value, wafer.mean_stress(tool.reach) / MPA, row)
+        for wafer, (way, _, film), row in zip(wafers, _LOT, rows, strict=True)
+    ]
+
+
+def _is_finished(folder: Path) -> bool:
+    summary = folder / "results" / SUMMARY_FILE
+    if not summary.exists() or len(summary.read_bytes().splitlines()) <= len(_LOT):
+        return False
+    with reading(folder / "state") as db:
+        return not outstanding.counts(db)["reports_to_draw"]
+
+
+@contextmanager
+def _daemon(folder: Path) -> Iterator[Callable[[Callable[[], bool]], None]]:
+    log = folder / "daemon.log"
+    command = [sys.executable, "-m", "waferstress", "run", "--config", str(folder / SETTINGS_FILE)]
+    # A real installation's overrides must not lead simulated wafers into its archive.
+    environment = {name: value for name, value in os.environ.items() if not name.upper().startswith("WAFERSTRESS_")}
+
+    def wait_until(condition: Callable[[], bool]) -> None:
+        deadline = time.monotonic() + _PATIENCE_SECONDS
+        while not condition():
+            if process.poll() is not None or time.monotonic() > deadline:
+                raise StoreError(f"the daemon did not finish the lot; its log is {log}")
+            time.sleep(0.1)
+
+    with log.open("wb") as file, subprocess.Popen(command, stderr=file, env=environment) as process:
+        try:
+            yield wait_until
+        finally:
+            process.terminate()

@@ -1,0 +1,1 @@
+"""The warnings that say how far a result can be trusted."""

@@ -1,0 +1,91 @@
+"""Whether the two scans are of the same wafer, lying the same way round.
+
+The post scan of a sound pair holds the whole fine shape of the pre scan, plus a film's, which has nothing to do with
+it. So the test is whether the pre scan's shape is missing, never whether the difference is rough: a film may be.
+"""
+
+import numpy as np
+
+from waferstress.analysis.checks.fine_shape import Band, bands
+from waferstress.analysis.checks.turn import Turn, best_turn
+from waferstress.analysis.stress.samples import Samples
+from waferstress.analysis.values import Layout
+from waferstress.inputs import Caution
+
+CLEAR = 3.0
+"""A band is judged where the pre scan has this many times the power of the noise."""
+DUST = 0.6
+"""Where a hundredth of the points hold this share of the difference, it is dust or a scratch, not another wafer."""
+FEWEST_PATTERNS = 9
+"""A film can undo fewer by chance."""
+LEAST_EVIDENCE = 5.0
+"""A log likelihood ratio, as is the next."""
+TURN_EVIDENCE = 12.0
+"""Higher, since the best of many angles is taken."""
+SAME = 0.97
+"""A correlation from which no turn is looked for."""
+BEST_MATCH = 0.995
+"""A closer match counts for no more, or a few patterns that agree by chance would be enough."""
+LEAST_TURN_DEG = 2.5
+"""A wafer is not put back by hand more exactly."""
+
+
+def pre_scan_mismatch(samples: Samples, layout: Layout) -> Caution | None:
+    every = bands(samples, along_lines=layout == "profiles")
+    clear = [band for band in every if band.pre @ band.pre > CLEAR * band.noise]
+    # On a sparse scan a fine shape that does not match passes for noise. A turn that matches it still tells.
+    turnable = (
+        clear if 3 * len(clear) > len(every) else [band for band in every if band.pre @ band.pre > band.noise / 4]
+    )
+    if turn := _telling_turn(samples, [band for band in turnable if not band.round]):
+        way = "" if abs(turn.angle_deg) > 179 else " counter-clockwise" if turn.angle_deg > 0 else " clockwise"
+        cause = (
+            f"the wafer lay turned by about {abs(turn.angle_deg):.0f} degrees{way} in the post scan. "
+            "Measure it again with the flat or notch where it was for the pre scan"
+        )
+    elif _shape_is_missing(clear):
+        cause = (
+            "the pre scan may be of another wafer, or the wafer was turned or shifted. "
+            "Check the wafer ID and how the wafer lay, then pair the right scans or measure again"
+        )
+    else:
+        return None
+    return Caution("pre_scan_mismatch", f"The fine shape of the two scans differs, so the result is unsound: {cause}.")
+
+
+def _shape_is_missing(clear: list[Band]) -> bool:
+    if sum(band.patterns for band in clear) < FEWEST_PATTERNS:
+        return False
+    if max(sum(_evidence(band, kept) for band in clear) for kept in (0.0, 0.5)) < LEAST_EVIDENCE:
+        return False
+    squares = np.sort(np.sum([band.post - band.pre for band in clear], axis=0) ** 2)
+    return bool(squares[-(len(squares) // 100 + 1) :].sum() < DUST * squares.sum())
+
+
+def _evidence(band: Band, kept: float) -> float:
+    """For the post scan holding only the share `kept` of the pre scan's shape, against its holding all."""
+    # The pre scan's noise is not in the post scan either.
+    shape = band.pre * (1 - band.noise / 2 / (band.pre @ band.pre))
+    sound, unsound = (max(float(np.sum((band.post - share * shape) ** 2)), band.noise / 2) for share in (1, kept))
+    return float(band.patterns / 2 * np.log(sound / unsound))
+
+
+def _telling_turn(samples: Samples, judged: list[Band]) -> Turn | None:
+    """The turn that matches the scans far better than none, and than chance would."""
+    if not judged:
+        return None
+    power = np.array([[band.pre @ band.pre, band.post @ band.post] for band in judged])
+    count = np.array([band.patterns for band in judged])
+    # Every band gets the same say for each pattern, but less where the film drowns the wafer's own shape.
+    say = (power.min(axis=1) / power.max(axis=1)) ** 2
+    if not say.any():
+        return None
+    weight = np.sqrt(count * say / power.max(axis=1))
+    patterns = (count @ say) ** 2 / (count @ say**2)
+    pre, post = weight @ [band.pre for band in judged], weight @ [band.post for band in judged]
+    if pre @ post > SAME * np.linalg.norm(pre) * np.linalg.norm(post):
+        return None
+    turn = best_turn(samples, pre * samples.noise, post * samples.noise)
+    unturned, turned = 1 - np.clip([turn.match_unturned, turn.match], 0, BEST_MATCH) ** 2
+    telling = patterns / 2 * np.log(unturned / turned) > TURN_EVIDENCE and turned < 0.75 * unturned
+    return turn if telling and abs(turn.angle_deg) >= LEAST_TURN_DEG else None

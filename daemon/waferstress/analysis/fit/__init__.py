@@ -1,0 +1,1 @@
+"""Fits a quadric around every point, which gives the curvature there."""

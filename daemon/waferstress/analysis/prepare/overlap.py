@@ -1,0 +1,136 @@
+"""Puts the two scans on common points, where they overlap."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import coo_array, diags_array, hstack
+
+from waferstress.analysis.geometry.coverage import covered
+from waferstress.analysis.geometry.layout_cache import LAYOUTS
+from waferstress.analysis.geometry.lines import FEWEST_ON_A_LINE
+from waferstress.analysis.geometry.nearby import interpolation
+from waferstress.analysis.geometry.sites import Flags, Sites, Sparse
+from waferstress.analysis.prepare.heights import Survey
+from waferstress.analysis.prepare.noise import roughness
+from waferstress.analysis.prepare.spikes import averaged_without_spikes
+from waferstress.analysis.prepare.usable_points import distinct_points, usable_readings
+from waferstress.analysis.values import Layout
+from waferstress.errors import InputError
+from waferstress.inputs import Caution, Inputs
+from waferstress.scan import Scan
+
+_ENOUGH_IN_COMMON = 0.8
+"""With this share of the pre scan's points also in the post scan, the rest are dropped and nothing is interpolated."""
+_LITTLE_OVERLAP = 0.75
+
+
+@dataclass(frozen=True, eq=False)
+class Overlap:
+    survey: Survey
+    """With two heights at each site."""
+    layout: Layout
+    mixing: Sparse
+    """(sites, sources): the noise in post - pre is this times independent noises, all of one size."""
+    scanned_radius: float
+    warnings: tuple[Caution, ...]
+
+
+def overlap(pre_scan: Scan, post_scan: Scan, inputs: Inputs) -> Overlap:
+    pre, post, both = distinct_points(*usable_readings(pre_scan, post_scan, inputs))
+    if len(both) >= _ENOUGH_IN_COMMON * len(pre):
+        survey, spikes = _rows(both, inputs)
+        mixing: Sparse = diags_array(survey.sites.weight**-0.5).tocsr()
+        share = len(both) / len(pre)
+    else:
+        (pre_rows, pre_spikes), (post_rows, post_spikes) = _rows(pre, inputs), _rows(post, inputs)
+        survey, mixing, share = _interpolated(pre_rows, post_rows)
+        spikes = pre_spikes + post_spikes
+    usable = survey.on_usable_lines()
+    if usable.sum() < 3:
+        raise InputError(
+            "The two scans do not overlap, or at too few points. Check that they are of the same part of the wafer, "
+            "with positions in the right unit and counted from the wafer's centre."
+        )
+    if not usable.all():
+        survey, mixing = survey[usable], mixing.tocsr()[np.flatnonzero(usable)]
+    layout = (pre if survey.lines is None else survey).layout()
+    warnings = (*_spike_warning(spikes), *_overlap_warning(share, _lines_lost(pre, post, survey)))
+    return Overlap(survey, layout, mixing, _scanned_radius(survey.sites, pre.sites, post.sites), warnings)
+
+
+def _scanned_radius(common: Sites, *scans: Sites) -> float:
+    """An averaged cell reaches beyond its centre, but not beyond the readings."""
+    reach = 0 if common.spread is None else np.sqrt(3 * (common.spread[0] + common.spread[2]))
+    return float(min((np.hypot(*common.at) + reach).max(), max(np.hypot(*scan.at).max() for scan in scans)))
+
+
+def _rows(survey: Survey, inputs: Inputs) -> tuple[Survey, int]:
+    cell = survey.cells(inputs.radius) if survey.sites.extent()[1] > 0 else None
+    if inputs.remove_spikes:
+        return averaged_without_spikes(survey, cell)
+    return survey if cell is None else survey.merged(cell), 0
+
+
+def _interpolated(pre: Survey, post: Survey) -> tuple[Survey, Sparse, float]:
+    """At the pre scan's sites; but a map is brought to the other scan's lines, between which nothing is known."""
+    swapped = pre.lines is None and post.lines is not None
+    fixed, moved = (post, pre) if swapped else (pre, post)
+    transfer, served = _transfer(_layout(moved), _layout(fixed))
+    rows = np.flatnonzero(served)
+    transfer, kept = transfer.tocsr()[rows], fixed[rows]
+    z = np.hstack([kept.z, np.asarray(transfer @ moved.z)])
+    # Interpolation smooths one scan's noise and not the other's, so it matters how the noise is shared between them.
+    rough = np.array([roughness(fixed), roughness(moved)])
+    rough = np.nan_to_num(rough, nan=np.nanmax([*rough, 1e-15]))
+    ours, theirs = rough / np.hypot(*rough)
+    mixing = hstack([diags_array(ours * kept.sites.weight**-0.5), transfer * (theirs * moved.sites.weight**-0.5)])
+    share = kept.sites.weight.sum() / fixed.sites.weight.sum()
+    return Survey(kept.sites, kept.lines, z[:, ::-1] if swapped else z), mixing.tocsr(), float(share)
+
+
+def _layout(survey: Survey) -> Survey:
+    return Survey(survey.sites, survey.lines, np.empty((len(survey), 0)))
+
+
+@LAYOUTS.remembered
+def _transfer(moved: Survey, fixed: Survey) -> tuple[Sparse, Flags]:
+    if moved.lines is None or fixed.lines is None:
+        return _within(moved.sites, fixed.sites)
+    sources = dict(zip(moved.lines.angle_deg, moved.parts(), strict=True))
+    served = np.zeros(len(fixed), dtype=bool)
+    transfer = coo_array((len(fixed), len(moved))).tocsr()
+    for angle, (rows, targets) in zip(fixed.lines.angle_deg, fixed.parts(), strict=True):
+        if angle in sources and len(sources[angle][0]) >= FEWEST_ON_A_LINE:
+            columns, sites = sources[angle]
+            block, served[rows] = _within(sites, targets)
+            entries = block.tocoo()
+            placed = coo_array((entries.data, (rows[entries.row], columns[entries.col])), shape=transfer.shape)
+            transfer = (transfer + placed).tocsr()
+    return transfer, served
+
+
+def _within(sites: Sites, targets: Sites) -> tuple[Sparse, Flags]:
+    return interpolation(sites, targets, covered(sites, targets))
+
+
+def _lines_lost(pre: Survey, post: Survey, common: Survey) -> list[float]:
+    if pre.lines is None or post.lines is None or common.lines is None:
+        return []
+    return sorted({*pre.lines.angle_deg, *post.lines.angle_deg} - {*common.lines.angle_deg})
+
+
+def _spike_warning(count: int) -> list[Caution]:
+    if not count:
+        return []
+    found = "1 point stands out like dust and was" if count == 1 else f"{count} points stand out like dust and were"
+    return [Caution("spikes", f"{found} left out. If this is frequent, clean the wafers or the tool's stage.")]
+
+
+def _overlap_warning(share: float, lost: list[float]) -> list[Caution]:
+    if share >= _LITTLE_OVERLAP and not lost:
+        return []
+    causes = [f"Only {share:.0%} of the points lie where the other scan was measured."] * (share < _LITTLE_OVERLAP)
+    if lost:
+        causes.append(f"The two scans do not both cover the lines at {', '.join(f'{a:.4g}' for a in lost)} degrees.")
+    cure = "The result holds for the common part alone. Measure both scans with the same recipe to cover the rest."
+    return [Caution("partial_overlap", " ".join([*causes, cure]))]

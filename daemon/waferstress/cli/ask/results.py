@@ -1,0 +1,95 @@
+"""`results` and `show`. They only read, so anyone may run them, with or without the daemon."""
+
+import codecs
+import sys
+from datetime import date, datetime, timedelta
+from typing import Annotated, Literal
+
+import typer
+
+from waferstress.cli.common import ConfigFlag, JsonFlag
+from waferstress.errors import InputError, SettingsError
+from waferstress.text import plain
+
+
+def results(
+    wafer: Annotated[str | None, typer.Option(metavar="ID", help="May hold * and ?, as in 'W0*'.")] = None,
+    lot: Annotated[str | None, typer.Option(metavar="ID", help="May hold * and ?.")] = None,
+    since: Annotated[str | None, typer.Option(metavar="DATE", help="Such as 2026-03-02 or '2026-03-02 14:00'.")] = None,
+    until: Annotated[str | None, typer.Option(metavar="DATE", help="That day is included.")] = None,
+    status: Annotated[
+        Literal["ok", "out_of_spec", "incomplete"] | None,
+        typer.Option("--status", metavar="STATUS", help="ok, out_of_spec or incomplete.", case_sensitive=False),
+    ] = None,
+    output: Annotated[
+        Literal["table", "csv", "json"],
+        typer.Option("--format", metavar="FORMAT", help="table, csv or json.", case_sensitive=False),
+    ] = "table",
+    config: ConfigFlag = None,
+) -> None:
+    """List the current results, by the time of the post scan."""
+    from waferstress.results.result import to_json
+    from waferstress.settings.load import load_settings
+    from waferstress.store.current_results import Filter, current_rows, documents
+    from waferstress.store.ledger import reading
+
+    wanted = Filter(wafer, lot, _moment("--since", since, end=False), _moment("--until", until, end=True), status)
+    with reading(load_settings(config).data_dir) as db:
+        rows = current_rows(db, wanted)
+        if output == "json":
+            print("[", end="")
+            for index, document in enumerate(documents(db, [row.result_id for row in rows])):
+                print(",\n" if index else "", to_json(document), sep="", end="")
+            print("]")
+    if output == "csv":
+        from waferstress.reports.summary import summary_csv
+
+        # Excel needs the byte-order mark in a file, while a program at the end of a pipe would trip over it.
+        sys.stdout.buffer.write(summary_csv(rows).removeprefix(b"" if sys.stdout.seekable() else codecs.BOM_UTF8))
+    elif output == "table" and rows:
+        from waferstress.cli.display import print_rows
+
+        print_rows(rows)
+    elif output == "table":
+        print(f"No results{' match' * (wanted != Filter())}. `waferstress status` shows what waits or was rejected.")
+
+
+def show(
+    wafer: Annotated[str, typer.Argument(help="The wafer's ID.")],
+    lot: Annotated[str | None, typer.Option(metavar="ID", help="Where several lots use this wafer ID.")] = None,
+    as_json: JsonFlag = False,
+    config: ConfigFlag = None,
+) -> None:
+    """One wafer's results, earlier revisions and scans, or why it has no result."""
+    from waferstress.cli.display import print_history
+    from waferstress.pairing.similar import similar_ids
+    from waferstress.queries.wafer_history import wafer_history, wafer_ids
+    from waferstress.results.result import to_json
+    from waferstress.settings.load import load_settings
+    from waferstress.store.ledger import reading
+
+    settings = load_settings(config)
+    with reading(settings.data_dir) as db:
+        history = wafer_history(db, wafer, lot)
+        if not any(history.values()):
+            similar = similar_ids(wafer, wafer_ids(db))
+            hint = f"Similar IDs: {', '.join(similar)}" if similar else "`waferstress status` lists rejected files"
+            raise InputError(f"no scan of wafer '{plain(wafer)}'{f' in lot {lot}' if lot else ''} is known. {hint}")
+    if as_json:
+        print(to_json(history))
+    else:
+        print_history(history, settings.results_dir)
+
+
+def _moment(flag: str, text: str | None, *, end: bool) -> datetime | None:
+    """With `end`, the first moment after what the text names."""
+    if text is None:
+        return None
+    try:
+        moment = datetime.fromisoformat(text.strip())
+        if end:
+            whole_day = len(text.strip()) <= len(date.min.isoformat())
+            moment += timedelta(days=1) if whole_day else timedelta(milliseconds=1)
+        return moment.astimezone()
+    except (ValueError, OverflowError):
+        raise SettingsError(f"{flag}: '{text}' is no date; write it like 2026-03-02 or '2026-03-02 14:00'") from None

@@ -1,0 +1,1 @@
+"""The commands that set up, try and run the service."""

@@ -1,0 +1,1 @@
+"""What a file and its name say about a scan: the wafer, the phase, the time and the inputs."""

@@ -1,0 +1,1 @@
+"""The stages in a scan's order: intake, reader, scan manager, worker and publisher."""

@@ -1,0 +1,1 @@
+"""What people ask. A query only reads, returns values and prints nothing."""

@@ -1,0 +1,1 @@
+"""The maps and plots in a report."""

@@ -1,1 +1,0 @@
-"""Two scans and their setup in, a result out. Nothing here touches the disk."""
