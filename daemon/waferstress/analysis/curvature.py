@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from waferstress.analysis.fit.fields import along_profiles, tensor_map
+from waferstress.analysis.curvature_field import along_profiles, tensor_map
+from waferstress.analysis.error_model.propagation import Noise
 from waferstress.analysis.fit.shape import shape
-from waferstress.analysis.fit.uncertainty import Noise
 from waferstress.analysis.geometry.coverage import area_shares
 from waferstress.analysis.geometry.layout_cache import LAYOUTS
 from waferstress.analysis.geometry.sites import Sites
-from waferstress.analysis.prepare.heights import Survey
+from waferstress.analysis.prepare.heights import Heights
 from waferstress.analysis.prepare.levelling import levelling
 from waferstress.analysis.prepare.noise import noise_of_change
 from waferstress.analysis.prepare.overlap import overlap
@@ -21,29 +21,29 @@ _remembered_levelling = LAYOUTS.remembered(levelling)
 
 
 def measure(pre: Scan, post: Scan, inputs: Inputs) -> Curvature:
-    """Raises InputError, with the cause and the cure, where nothing can be computed."""
+    """Compares two scans. Raises InputError, with the cause and the cure, where nothing can be computed."""
     _check(inputs)
     common = overlap(pre, post, inputs)
-    survey, lines, layout = common.survey, common.survey.lines, common.layout
-    size = noise_of_change(survey, common.mixing)
+    heights, lines, layout = common.heights, common.heights.lines, common.layout
+    size = noise_of_change(heights, common.mixing)
     level = None
     if lines is not None and layout == "diameters" and inputs.level_lines:
-        level = _remembered_levelling(survey.sites, lines)
-        survey = Survey(survey.sites, lines, level(survey.z))
+        level = _remembered_levelling(heights.sites, lines)
+        heights = Heights(heights.sites, lines, level(heights.z))
     elif layout == "profiles" and inputs.level_lines:
-        survey = _meeting_at_the_hub(survey)
-    area = area_shares(survey.sites, lines).copy()
+        heights = _meeting_at_the_hub(heights)
+    area = area_shares(heights.sites, lines).copy()
     field = along_profiles if layout == "profiles" else tensor_map
-    change, radii = field(survey, area, Noise(size, common.mixing, level), inputs)
-    x, y = survey.sites.at.copy()
-    z_pre, z_post = survey.z.T.copy()
+    change, radii = field(heights, area, Noise(size, common.mixing, level), inputs)
+    x, y = heights.sites.at.copy()
+    z_pre, z_post = heights.z.T.copy()
     angle_deg = None if lines is None else lines.angle_deg[lines.of_site]
     noise = size * np.sqrt(common.mixing.power(2).sum(axis=1))
     return Curvature(
         comparison=Comparison(layout, x, y, angle_deg, z_pre, z_post, noise, area, common.scanned_radius),
         change=change,
-        pre=_shape(survey, z_pre, area, by_line=layout == "profiles"),
-        post=_shape(survey, z_post, area, by_line=layout == "profiles"),
+        pre=_shape(heights, z_pre, area, by_line=layout == "profiles"),
+        post=_shape(heights, z_post, area, by_line=layout == "profiles"),
         fit_radius=float(radii.min()),
         warnings=(*common.warnings, *_radius_warning(inputs.radius, radii)),
     )
@@ -57,17 +57,17 @@ def _check(inputs: Inputs) -> None:
         raise InputError(f"The edge exclusion is {inputs.edge_exclusion * 1e3:g} mm. Give a length of zero or more.")
 
 
-def _meeting_at_the_hub(survey: Survey) -> Survey:
+def _meeting_at_the_hub(heights: Heights) -> Heights:
     """Two lines' tilts are just a plane, so only their offsets are levelled. No curvature depends on it."""
-    z, parts = survey.z.copy(), survey.parts()
-    at_hub = [survey.z[own][np.abs(sites.at[0]).argmin()] for own, sites in parts]
+    z, parts = heights.z.copy(), heights.parts()
+    at_hub = [heights.z[own][np.abs(sites.at[0]).argmin()] for own, sites in parts]
     for (own, _), height in zip(parts, at_hub, strict=True):
         z[own] -= height - np.mean(at_hub, axis=0)
-    return Survey(survey.sites, survey.lines, z)
+    return Heights(heights.sites, heights.lines, z)
 
 
-def _shape(survey: Survey, z: Floats, area: Floats, *, by_line: bool) -> Shape:
-    parts = survey.parts() if by_line else [(np.arange(len(survey)), survey.sites)]
+def _shape(heights: Heights, z: Floats, area: Floats, *, by_line: bool) -> Shape:
+    parts = heights.parts() if by_line else [(np.arange(len(heights)), heights.sites)]
     return shape([(Sites(sites.at, area[own], sites.spread), z[own]) for own, sites in parts])
 
 

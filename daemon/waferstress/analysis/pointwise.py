@@ -73,7 +73,7 @@ def _plan(x: Floats, y: Floats, slopes: bool) -> _Plan | None:
     if lines is not None:
         if len(lines) < 3:
             return None
-        # Nothing tells whose offset a reading at the hub has, so it gets a tensor but no say in it.
+        # Nothing tells whose offset a point at the hub has, so it gets a tensor but no say in it.
         at_hub = lines.of_site == AT_HUB
         sites = Sites(sites.at, np.where(at_hub, 1e-30, 1.0))
         lines = Lines(lines.angle_deg, np.where(at_hub, 0, lines.of_site), lines.hub)

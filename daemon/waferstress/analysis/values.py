@@ -83,6 +83,8 @@ class Comparison:
 
 @dataclass(frozen=True, eq=False)
 class Curvature:
+    """All that two scans tell without any thickness or modulus."""
+
     comparison: Comparison
     change: Field
     pre: Shape
@@ -94,6 +96,8 @@ class Curvature:
 
 @dataclass(frozen=True, eq=False)
 class Stress:
+    """The film's stress, and the warnings about it."""
+
     field: Field | None
     """At the comparison's points. None without both thicknesses and the substrate."""
     model: Model

@@ -22,12 +22,15 @@ _TILE = 640
 
 @dataclass(frozen=True)
 class Rule:
-    """A fit's gain is the RMS size (Frobenius norm) of the Hessian that it finds in readings of unit noise."""
+    """When a disc is large enough.
+
+    A fit's gain is the RMS size (Frobenius norm) of the Hessian that it finds in heights of unit noise.
+    """
 
     first_radius: float
     most_gain: float
     most_imbalance: float
-    """Of gain x radius² x sqrt(readings), which tells the fit's conditioning whatever its size and density."""
+    """Of gain x radius² x sqrt(points), which tells the fit's conditioning whatever its size and density."""
 
 
 def fit_discs(sites: Sites, centres: Floats, rule: Rule, *, slopes: bool) -> tuple[Sparse, Floats]:
@@ -84,7 +87,7 @@ def _grow(sites: Sites, centres: Floats, rule: Rule) -> tuple[Tile, Floats, Floa
     inverse, radius = np.empty((terms, terms, count)), np.zeros(count)
     pending, trial = np.arange(count), rule.first_radius
     tile = Tile(sites, centres, rule.first_radius, 1.6 * trial if len(sites) > _TILE else np.inf)
-    every_reading, heaviest = sites.weight.sum() * (1 - 1e-12), sites.weight.max()
+    every_point, heaviest = sites.weight.sum() * (1 - 1e-12), sites.weight.max()
     while len(pending):
         if trial > tile.holds_up_to:
             tile = Tile(sites, centres, rule.first_radius, 2 * trial)
@@ -93,10 +96,10 @@ def _grow(sites: Sites, centres: Floats, rule: Rule) -> tuple[Tile, Floats, Floa
         tried, normal = tile.holding(pending, trial, min(fewest / heaviest, len(sites)))
         if len(tried):
             found, regular = inverted(normal)
-            gain, readings = hessian_gain(found) / tile.scale**2, normal[0, 0]
-            good = regular & (readings >= fewest) & (gain <= rule.most_gain)
-            good &= gain * trial**2 * np.sqrt(readings) <= rule.most_imbalance
-            good |= readings >= every_reading
+            gain, points = hessian_gain(found) / tile.scale**2, normal[0, 0]
+            good = regular & (points >= fewest) & (gain <= rule.most_gain)
+            good &= gain * trial**2 * np.sqrt(points) <= rule.most_imbalance
+            good |= points >= every_point
             inverse[:, :, tried[good]], radius[tried[good]] = found[:, :, good], trial
         pending, trial = np.flatnonzero(radius == 0), trial * GROWTH
     return tile, inverse, radius

@@ -75,7 +75,7 @@ class Tile:
 
 
 def hessian_gain(inverse: Floats) -> Floats:
-    """From inverses (terms, terms, ...) of normal matrices."""
+    """How much of unit noise reaches the Hessian, from inverses (terms, terms, ...) of normal matrices."""
     variance = inverse[2, 2] if len(inverse) == 3 else inverse[3, 3] + 2 * inverse[4, 4] + inverse[5, 5]
     return np.asarray(np.sqrt(np.abs(variance)))
 

@@ -45,7 +45,7 @@ class WholeFit:
     imbalance: float
 
     def quadric(self, z: Floats) -> Quadric:
-        """At the centre."""
+        """The quadric of these heights, at the centre."""
         dimensions = len(self.centre)
         beta = self.solve @ z
         return _quadric(beta[1 + dimensions :, None] / self.radius**2, beta[1 : 1 + dimensions, None] / self.radius)
@@ -85,13 +85,14 @@ class LocalFit:
         return _quadric(hessian, slope if len(slope) else None, self.interpolate)
 
     def hessian_matrices(self) -> list[Sparse]:
+        """The rows of `matrix` for each of xx, xy and yy."""
         count, rows = len(self.radius), self.matrix.tocsr()
         first = rows.shape[0] - len(PRODUCTS[len(self.centres)]) * count
         return [rows[start : start + count] for start in range(first, rows.shape[0], count)]
 
 
 def fit_whole(sites: Sites) -> WholeFit | None:
-    """None where the sites do not determine a quadric."""
+    """Prepares the fit of one quadric over all the sites. None where they do not determine one."""
     centre, radius = sites.extent()
     if radius == 0:
         return None
@@ -107,7 +108,10 @@ def fit_whole(sites: Sites) -> WholeFit | None:
 
 
 def fit_locally(sites: Sites, lines: Lines | None, radius: float | None = None, *, slopes: bool) -> LocalFit | None:
-    """A `radius` is kept wherever it gives a well-conditioned fit. None where the sites do not determine a quadric."""
+    """Prepares the fit of a quadric around each site. None where the sites do not determine one.
+
+    A `radius` is kept wherever it gives a well-conditioned fit.
+    """
     dimensions, size = sites.dimensions, sites.extent()[1]
     if size == 0:
         return None
@@ -135,7 +139,7 @@ def fit_locally(sites: Sites, lines: Lines | None, radius: float | None = None, 
 
 
 def _quadric(hessian: Floats, slope: Floats | None, interpolate: Sparse | None = None) -> Quadric:
-    """From (coefficients, n) arrays. A parabola along a line becomes a quadric that is straight in y."""
+    """Quadrics from (coefficients, n) arrays. A parabola along a line becomes a quadric that is straight in y."""
     if len(hessian) == 1:
         hessian = np.pad(hessian, ((0, 2), (0, 0)))
         slope = None if slope is None else np.pad(slope, ((0, 1), (0, 0)))

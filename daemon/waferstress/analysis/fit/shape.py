@@ -14,7 +14,7 @@ _MIDDLE = 0.0513
 
 
 def shape(parts: list[tuple[Sites, Floats]]) -> Shape:
-    """Of a whole map, or of one or two lines that are each judged alone. The sites are weighted by area."""
+    """The form of a whole map, or of one or two lines that are each judged alone. The sites are weighted by area."""
     curvature, bow, warp = np.array([_form(sites, z) for sites, z in parts]).T
     if np.isnan(curvature).any():
         return Shape(None, None, None)
@@ -23,6 +23,7 @@ def shape(parts: list[tuple[Sites, Floats]]) -> Shape:
 
 
 def _form(sites: Sites, z: Floats) -> tuple[float, float, float]:
+    """The mean curvature, the bow and the warp."""
     fit = fit_whole(sites)
     if fit is None:
         return np.nan, np.nan, np.nan
@@ -47,7 +48,7 @@ def _form(sites: Sites, z: Floats) -> tuple[float, float, float]:
 
 
 def _outermost(sites: Sites, centre: Floats) -> Sites:
-    """About where each cell's outermost reading lay, so that averaging does not shrink the scan."""
+    """About where each cell's outermost point lay, so that averaging does not shrink the scan."""
     if sites.spread is None:
         return sites
     offset = sites.at - centre[:, None]
@@ -58,7 +59,7 @@ def _outermost(sites: Sites, centre: Floats) -> Sites:
 
 
 def _height_of_plane(rim: Sites, z: Floats, centre: Floats, radius: float) -> float:
-    """At the centre. A rim that does not surround it gives only a level."""
+    """The height of the rim's plane at the centre. A rim that does not surround the centre gives only a level."""
     flat = rim.terms(centre, radius)[: 1 + rim.dimensions]
     if np.linalg.norm(flat[1:].mean(axis=1)) > 0.5:
         return float(z.mean())

@@ -24,6 +24,8 @@ _FEWEST_ON_A_BARE_LINE = 8
 
 @dataclass(frozen=True, eq=False)
 class Lines:
+    """The straight lines of a scan, and which of them each site lies on."""
+
     angle_deg: Floats
     """Of each line, rising."""
     of_site: Ints
@@ -70,7 +72,7 @@ class Lines:
 
 
 def stated_lines(angle_deg: Floats) -> Lines | None:
-    """None where the angles are only the polar coordinates of a map."""
+    """The lines that a file names by each point's angle. None where those are only the polar coordinates of a map."""
     stated, of_site = np.unique(angle_deg % 180, return_inverse=True)
     group, directions = _directions(stated, np.ones(len(stated)), SAME_DIRECTION_DEG / 2)
     of_site = group[of_site]
@@ -82,7 +84,7 @@ def stated_lines(angle_deg: Floats) -> Lines | None:
 
 
 def recognised_lines(sites: Sites) -> Lines | None:
-    """One straight line anywhere, or several through the origin or through the layout's centre."""
+    """The lines that bare x and y lie on: one anywhere, or several through the origin or the layout's centre."""
     centre, radius = sites.extent()
     if radius == 0:
         return None
@@ -100,11 +102,12 @@ def recognised_lines(sites: Sites) -> Lines | None:
 
 
 def angle_between(first: Floats | float, second: Floats | float) -> Floats:
-    """Between two lines, in degrees from -90 to 90."""
+    """The angle between two lines, in degrees from -90 to 90."""
     return np.asarray((np.subtract(first, second) + 90) % 180 - 90)
 
 
 def _star(sites: Sites, hub: Floats, tolerance: float) -> Lines | None:
+    """The lines through `hub` that all the sites lie on, to within `tolerance`. None if some site lies on none."""
     x, y = sites.at - hub[:, None]
     distance, angle = np.hypot(x, y), np.degrees(np.arctan2(y, x)) % 180
     outer = np.flatnonzero(distance > 0.3137 * distance.max())  # near the hub, rounding hides the direction

@@ -41,7 +41,7 @@ class Patches:
 
 
 def patches(sites: Sites, targets: Sites, which: Ints, count: int) -> Iterator[Patches]:
-    """Those of the targets numbered in `which`, a few at a time."""
+    """The `count` nearest sites of each target that is numbered in `which`, a few targets at a time."""
     tree = KDTree(sites.at.T)
     degrees = [degree for degree, fewest in _FEWEST_FOR_DEGREE[sites.dimensions].items() if len(sites) >= fewest]
     count = min(count, len(sites))
@@ -98,7 +98,10 @@ def interpolation(sites: Sites, targets: Sites, wanted: Flags) -> tuple[Sparse, 
 
 
 def _prediction(sites: Sites, targets: Sites, which: Ints, count: int, *, own: bool) -> tuple[Sparse, Flags]:
-    """Without `own`, the nearest site is the target itself, and is left out."""
+    """The matrix that predicts the targets' heights from the sites', and which targets it serves.
+
+    Without `own`, the nearest site is the target itself, and is left out.
+    """
     found, length = np.zeros(len(targets), dtype=bool), np.zeros(len(targets) + 1, dtype=np.intp)
     members, shares = [], []
     quadric = 3 * sites.dimensions

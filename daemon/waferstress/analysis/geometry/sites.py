@@ -26,9 +26,9 @@ class Sites:
     at: Floats
     """(dimensions, n)."""
     weight: Floats
-    """How many readings each site stands for."""
+    """How many measured points each site stands for."""
     spread: Floats | None = None
-    """(products, n): the covariance of those readings' positions, with which a quadric's average is known exactly."""
+    """(products, n): the covariance of those points' positions, with which a quadric's average is known exactly."""
 
     @classmethod
     def of_points(cls, *coordinates: Floats) -> Sites:

@@ -16,7 +16,9 @@ _MOST_ROWS_KEPT_ON_A_MAP = 10_000
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class Heights:
+    """The heights of one scan or two, with the sites that they belong to and the lines that those lie on."""
+
     sites: Sites
     lines: Lines | None
     z: Floats
@@ -25,11 +27,12 @@ class Survey:
     def __len__(self) -> int:
         return len(self.sites)
 
-    def __getitem__(self, which: Ints | Flags) -> "Survey":
+    def __getitem__(self, which: Ints | Flags) -> "Heights":
         z = self.z[which]
-        return Survey(self.sites[which], self.lines[which] if self.lines is not None and len(z) else None, z)
+        return Heights(self.sites[which], self.lines[which] if self.lines is not None and len(z) else None, z)
 
     def layout(self) -> Layout:
+        """The kind of pattern that the sites form."""
         if self.lines is not None:
             return "profiles" if len(self.lines) < 3 else "diameters"
         return "grid" if _is_grid(self.sites) else "scattered"
@@ -42,6 +45,7 @@ class Survey:
         return [(own, self.sites[own].along(angle)) for own, angle in zip(members, self.lines.angle_deg, strict=True)]
 
     def on_usable_lines(self) -> Flags:
+        """Which sites lie on a line that has enough of them for a curvature. On a map, all count."""
         if self.lines is None:
             return np.ones(len(self), dtype=bool)
         return np.asarray((np.bincount(self.lines.of_site) >= FEWEST_ON_A_LINE)[self.lines.of_site])
@@ -58,13 +62,17 @@ class Survey:
             return None
         return cell if len(self) >= 2 * (cell.max() + 1) else None
 
-    def merged(self, cell: Ints) -> "Survey":
+    def merged(self, cell: Ints) -> "Heights":
+        """The heights averaged into the cells that `cells` gave."""
         sites, average = self.sites.merged(cell)
-        return Survey(sites, None if self.lines is None else self.lines.merged(cell), np.asarray(average @ self.z))
+        return Heights(sites, None if self.lines is None else self.lines.merged(cell), np.asarray(average @ self.z))
+
+
+Survey = Heights
 
 
 def _is_grid(sites: Sites) -> bool:
-    """On a square, oblong or hexagonal grid, each site's nearest neighbour is one pitch away along an axis."""
+    """Whether the sites form a square, oblong or hexagonal grid: each has a neighbour one pitch away along an axis."""
     if len(sites) < 4:
         return False
     middle = sites.at[:, np.argpartition(sites.squared_distance(sites.at.mean(axis=1)), min(len(sites), 500) - 1)[:500]]

@@ -17,7 +17,7 @@ from waferstress.scan import Floats
 
 HIGHEST_DEGREE = 12
 MOST_NOISE = 1.1
-"""The surface has the highest degree at which the corrections hold no more noise than this many readings' own."""
+"""The surface has the highest degree at which the corrections hold no more noise than this many points' own."""
 
 _SMALL_PRODUCT = 900_000
 _DEGREE, _ORDER = np.array([(k, m) for k in range(3, HIGHEST_DEGREE + 1) for m in range(-k, k + 1, 2)]).T
@@ -26,6 +26,8 @@ _DEGREE, _ORDER = np.array([(k, m) for k in range(3, HIGHEST_DEGREE + 1) for m i
 
 @dataclass(frozen=True, eq=False)
 class Levelling:
+    """Call it with heights to have them back without each line's own offset and tilt."""
+
     estimate: Floats
     """(2 x lines, sites): from heights to the lines' offsets, and then their tilts."""
     ramps: Sparse
@@ -36,7 +38,7 @@ class Levelling:
 
 
 def levelling(sites: Sites, lines: Lines) -> Levelling:
-    """For three or more lines."""
+    """Works out how to level any heights on these sites, which must lie on three or more lines."""
     position = lines.position(sites)
     radius = np.abs(position).max()
     angle = np.radians(lines.angle_deg)
@@ -67,6 +69,7 @@ def levelling(sites: Sites, lines: Lines) -> Levelling:
 
 
 def line_ramps(sites: Sites, lines: Lines) -> Sparse:
+    """The matrix from the lines' offsets, and then their tilts, to the heights that those add."""
     index = (lines.of_site[:, None] + [0, len(lines)]).ravel()
     share = np.column_stack([np.ones(len(sites)), lines.position(sites)]).ravel()
     return csr_array((share, index, np.arange(0, len(index) + 1, 2)), shape=(len(sites), 2 * len(lines)))

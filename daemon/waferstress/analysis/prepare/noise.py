@@ -7,7 +7,7 @@ from scipy.special import stdtrit
 from waferstress.analysis.geometry.layout_cache import LAYOUTS
 from waferstress.analysis.geometry.nearby import leave_one_out, sample
 from waferstress.analysis.geometry.sites import Sites, Sparse
-from waferstress.analysis.prepare.heights import Survey
+from waferstress.analysis.prepare.heights import Heights
 from waferstress.scan import Floats
 
 LEAST_NOISE = 1e-15
@@ -19,15 +19,15 @@ _LONG_WAVES = 14
 _FEWEST_FOR_SLOW_NOISE = 90
 
 
-def noise_of_change(survey: Survey, mixing: Sparse) -> float:
+def noise_of_change(heights: Heights, mixing: Sparse) -> float:
     """The size of the independent noises that `mixing` turns into that of post - pre. NaN with no site to spare.
 
     The wafer's fine shape is not in the difference, and the film's own shape is predicted by each site's neighbours.
     """
-    change = survey.z[:, 1] - survey.z[:, 0]
+    change = heights.z[:, 1] - heights.z[:, 0]
     independent = mixing.shape[0] == mixing.shape[1]
     scores, slow, freedom = [], [], 0.0
-    for own, sites in survey.parts():
+    for own, sites in heights.parts():
         residual, gain = leave_one_out(sites, sample(sites))
         mixed = None if independent else mixing.tocsr()[own]
         known = np.isfinite(gain)
@@ -35,7 +35,7 @@ def noise_of_change(survey: Survey, mixing: Sparse) -> float:
             gain = np.sqrt(row_squares(residual, mixed))
         scores.append(np.asarray(residual @ change[own])[known] / gain[known])
         spare = max(known.sum() - 3 * sites.dimensions, 0)
-        freedom += min(spare, 3 + spare / 2)  # neighbouring residuals share their readings
+        freedom += min(spare, 3 + spare / 2)  # neighbouring residuals share their points
         if sites.dimensions == 1 and len(sites) >= _FEWEST_FOR_SLOW_NOISE:
             waves = _slow_waves(sites)
             size = 1 if mixed is None else np.linalg.norm(np.asarray(mixed.T @ waves.T), axis=0)
@@ -44,7 +44,7 @@ def noise_of_change(survey: Survey, mixing: Sparse) -> float:
         return np.nan
     noise = _trimmed_rms(np.concatenate(scores))
     if slow:
-        # A stylus drifts, so neighbouring readings err together, and curvature feels the noise in long waves. The
+        # A stylus drifts, so neighbouring points err together, and curvature feels the noise in long waves. The
         # longest may hold the film's own shape too, so they count only as far as the middle ones bear them out.
         long, middle = np.hsplit(np.array(slow), [_LONG_WAVES])
         drift = _trimmed_rms(middle.ravel())
@@ -55,18 +55,18 @@ def noise_of_change(survey: Survey, mixing: Sparse) -> float:
     return max(noise * float(stdtrit(freedom, 0.975)) / 1.96, LEAST_NOISE)
 
 
-def roughness(survey: Survey) -> float:
-    """One scan's noise for one reading, with as much of the wafer's fine shape as its neighbours can't predict."""
-    scores = unpredicted(survey)[:, 0]
+def roughness(heights: Heights) -> float:
+    """One scan's noise for one point, with as much of the wafer's fine shape as its neighbours can't predict."""
+    scores = unpredicted(heights)[:, 0]
     return max(_trimmed_rms(scores), LEAST_NOISE) if len(scores) else np.nan
 
 
-def unpredicted(survey: Survey) -> Floats:
-    """(some sites, scans): what the neighbours miss of each height, scaled to the noise of one reading."""
+def unpredicted(heights: Heights) -> Floats:
+    """(some sites, scans): what the neighbours miss of each height, scaled to the noise of one point."""
     scores = []
-    for own, sites in survey.parts():
+    for own, sites in heights.parts():
         residual, gain = leave_one_out(sites, sample(sites))
-        scores.append((np.asarray(residual @ survey.z[own]) / gain[:, None])[np.isfinite(gain)])
+        scores.append((np.asarray(residual @ heights.z[own]) / gain[:, None])[np.isfinite(gain)])
     return np.concatenate(scores)
 
 
@@ -90,7 +90,7 @@ def _slow_waves(sites: Sites) -> Floats:
 
 
 def _trimmed_rms(values: Floats) -> float:
-    """Without what is far beyond the bulk: a real feature that is too narrow for the neighbours to predict."""
+    """The root mean square, without what is far beyond the bulk: a feature too narrow for neighbours to predict."""
     size = np.abs(values)
     bulk = size[size <= 3.5 * np.quantile(size, 0.8)]
     return float(np.sqrt(np.mean((bulk if bulk.any() else size) ** 2)))

@@ -10,10 +10,10 @@ from waferstress.analysis.geometry.layout_cache import LAYOUTS
 from waferstress.analysis.geometry.lines import FEWEST_ON_A_LINE
 from waferstress.analysis.geometry.nearby import interpolation
 from waferstress.analysis.geometry.sites import Flags, Sites, Sparse
-from waferstress.analysis.prepare.heights import Survey
+from waferstress.analysis.prepare.heights import Heights
 from waferstress.analysis.prepare.noise import roughness
 from waferstress.analysis.prepare.spikes import averaged_without_spikes
-from waferstress.analysis.prepare.usable_points import distinct_points, usable_readings
+from waferstress.analysis.prepare.usable_points import distinct_points, usable_points
 from waferstress.analysis.values import Layout
 from waferstress.errors import InputError
 from waferstress.inputs import Caution, Inputs
@@ -26,7 +26,9 @@ _LITTLE_OVERLAP = 0.75
 
 @dataclass(frozen=True, eq=False)
 class Overlap:
-    survey: Survey
+    """The part of the wafer that both scans measured."""
+
+    heights: Heights
     """With two heights at each site."""
     layout: Layout
     mixing: Sparse
@@ -36,43 +38,48 @@ class Overlap:
 
 
 def overlap(pre_scan: Scan, post_scan: Scan, inputs: Inputs) -> Overlap:
-    pre, post, both = distinct_points(*usable_readings(pre_scan, post_scan, inputs))
+    """Both scans on common points, without dust or the excluded edge, and averaged down if they are dense."""
+    pre, post, both = distinct_points(*usable_points(pre_scan, post_scan, inputs))
     if len(both) >= _ENOUGH_IN_COMMON * len(pre):
-        survey, spikes = _rows(both, inputs)
-        mixing: Sparse = diags_array(survey.sites.weight**-0.5).tocsr()
+        heights, spikes = _cleaned(both, inputs)
+        mixing: Sparse = diags_array(heights.sites.weight**-0.5).tocsr()
         share = len(both) / len(pre)
     else:
-        (pre_rows, pre_spikes), (post_rows, post_spikes) = _rows(pre, inputs), _rows(post, inputs)
-        survey, mixing, share = _interpolated(pre_rows, post_rows)
+        (pre_rows, pre_spikes), (post_rows, post_spikes) = _cleaned(pre, inputs), _cleaned(post, inputs)
+        heights, mixing, share = _interpolated(pre_rows, post_rows)
         spikes = pre_spikes + post_spikes
-    usable = survey.on_usable_lines()
+    usable = heights.on_usable_lines()
     if usable.sum() < 3:
         raise InputError(
             "The two scans do not overlap, or at too few points. Check that they are of the same part of the wafer, "
             "with positions in the right unit and counted from the wafer's centre."
         )
     if not usable.all():
-        survey, mixing = survey[usable], mixing.tocsr()[np.flatnonzero(usable)]
-    layout = (pre if survey.lines is None else survey).layout()
-    warnings = (*_spike_warning(spikes), *_overlap_warning(share, _lines_lost(pre, post, survey)))
-    return Overlap(survey, layout, mixing, _scanned_radius(survey.sites, pre.sites, post.sites), warnings)
+        heights, mixing = heights[usable], mixing.tocsr()[np.flatnonzero(usable)]
+    layout = (pre if heights.lines is None else heights).layout()
+    warnings = (*_spike_warning(spikes), *_overlap_warning(share, _lines_lost(pre, post, heights)))
+    return Overlap(heights, layout, mixing, _scanned_radius(heights.sites, pre.sites, post.sites), warnings)
 
 
 def _scanned_radius(common: Sites, *scans: Sites) -> float:
-    """An averaged cell reaches beyond its centre, but not beyond the readings."""
+    """How far out both scans go. An averaged cell reaches beyond its centre, but not beyond what was measured."""
     reach = 0 if common.spread is None else np.sqrt(3 * (common.spread[0] + common.spread[2]))
     return float(min((np.hypot(*common.at) + reach).max(), max(np.hypot(*scan.at).max() for scan in scans)))
 
 
-def _rows(survey: Survey, inputs: Inputs) -> tuple[Survey, int]:
-    cell = survey.cells(inputs.radius) if survey.sites.extent()[1] > 0 else None
+def _cleaned(heights: Heights, inputs: Inputs) -> tuple[Heights, int]:
+    """The heights without dust and averaged down if they are dense, and how many points were dust."""
+    cell = heights.cells(inputs.radius) if heights.sites.extent()[1] > 0 else None
     if inputs.remove_spikes:
-        return averaged_without_spikes(survey, cell)
-    return survey if cell is None else survey.merged(cell), 0
+        return averaged_without_spikes(heights, cell)
+    return heights if cell is None else heights.merged(cell), 0
 
 
-def _interpolated(pre: Survey, post: Survey) -> tuple[Survey, Sparse, float]:
-    """At the pre scan's sites; but a map is brought to the other scan's lines, between which nothing is known."""
+def _interpolated(pre: Heights, post: Heights) -> tuple[Heights, Sparse, float]:
+    """Both scans at the pre scan's sites, how that mixes their noises, and the share of the sites that it serves.
+
+    A map is always brought to the other scan's lines, since nothing is known between those.
+    """
     swapped = pre.lines is None and post.lines is not None
     fixed, moved = (post, pre) if swapped else (pre, post)
     transfer, served = _transfer(_layout(moved), _layout(fixed))
@@ -85,15 +92,15 @@ def _interpolated(pre: Survey, post: Survey) -> tuple[Survey, Sparse, float]:
     ours, theirs = rough / np.hypot(*rough)
     mixing = hstack([diags_array(ours * kept.sites.weight**-0.5), transfer * (theirs * moved.sites.weight**-0.5)])
     share = kept.sites.weight.sum() / fixed.sites.weight.sum()
-    return Survey(kept.sites, kept.lines, z[:, ::-1] if swapped else z), mixing.tocsr(), float(share)
+    return Heights(kept.sites, kept.lines, z[:, ::-1] if swapped else z), mixing.tocsr(), float(share)
 
 
-def _layout(survey: Survey) -> Survey:
-    return Survey(survey.sites, survey.lines, np.empty((len(survey), 0)))
+def _layout(heights: Heights) -> Heights:
+    return Heights(heights.sites, heights.lines, np.empty((len(heights), 0)))
 
 
 @LAYOUTS.remembered
-def _transfer(moved: Survey, fixed: Survey) -> tuple[Sparse, Flags]:
+def _transfer(moved: Heights, fixed: Heights) -> tuple[Sparse, Flags]:
     if moved.lines is None or fixed.lines is None:
         return _within(moved.sites, fixed.sites)
     sources = dict(zip(moved.lines.angle_deg, moved.parts(), strict=True))
@@ -113,7 +120,7 @@ def _within(sites: Sites, targets: Sites) -> tuple[Sparse, Flags]:
     return interpolation(sites, targets, covered(sites, targets))
 
 
-def _lines_lost(pre: Survey, post: Survey, common: Survey) -> list[float]:
+def _lines_lost(pre: Heights, post: Heights, common: Heights) -> list[float]:
     if pre.lines is None or post.lines is None or common.lines is None:
         return []
     return sorted({*pre.lines.angle_deg, *post.lines.angle_deg} - {*common.lines.angle_deg})
@@ -129,7 +136,9 @@ def _spike_warning(count: int) -> list[Caution]:
 def _overlap_warning(share: float, lost: list[float]) -> list[Caution]:
     if share >= _LITTLE_OVERLAP and not lost:
         return []
-    causes = [f"Only {share:.0%} of the points lie where the other scan was measured."] * (share < _LITTLE_OVERLAP)
+    causes = []
+    if share < _LITTLE_OVERLAP:
+        causes.append(f"Only {share:.0%} of the points lie where the other scan was measured.")
     if lost:
         causes.append(f"The two scans do not both cover the lines at {', '.join(f'{a:.4g}' for a in lost)} degrees.")
     cure = "The result holds for the common part alone. Measure both scans with the same recipe to cover the rest."

@@ -1,4 +1,4 @@
-"""From two scans to their usable readings: measured, on the wafer, clear of its edge, and sorted onto lines."""
+"""From two scans to their usable points: measured, on the wafer, clear of its edge, and sorted onto lines."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from waferstress.analysis.geometry.lines import (
     stated_lines,
 )
 from waferstress.analysis.geometry.sites import Ints, Sites
-from waferstress.analysis.prepare.heights import Survey
+from waferstress.analysis.prepare.heights import Heights
 from waferstress.errors import InputError
 from waferstress.inputs import Inputs
 from waferstress.scan import Floats, Scan
@@ -22,10 +22,10 @@ _SAME_POINT = 1e-8 * np.pi
 """As a share of the scanned radius."""
 
 
-def usable_readings(pre: Scan, post: Scan, inputs: Inputs) -> tuple[Survey, Survey]:
-    """Where both scans have lines, those of one direction have the same angle in both."""
-    surveys = [_measured(pre, "pre"), _measured(post, "post")]
-    distances = [np.hypot(*survey.sites.at) for survey in surveys]
+def usable_points(pre: Scan, post: Scan, inputs: Inputs) -> tuple[Heights, Heights]:
+    """The points of each scan that can be used. Lines of one direction get the same angle in both scans."""
+    both_scans = [_measured(pre, "pre"), _measured(post, "post")]
+    distances = [np.hypot(*heights.sites.at) for heights in both_scans]
     edge = max(distance.max() for distance in distances)
     if inputs.wafer_diameter is not None:
         if edge > _BEYOND_THE_EDGE * inputs.wafer_diameter / 2:
@@ -37,18 +37,18 @@ def usable_readings(pre: Scan, post: Scan, inputs: Inputs) -> tuple[Survey, Surv
         edge = inputs.wafer_diameter / 2
     if inputs.edge_exclusion > 0:
         limit = edge * (1 + 1e-9) - inputs.edge_exclusion
-        surveys = [survey[distance <= limit] for survey, distance in zip(surveys, distances, strict=True)]
-        if min(map(len, surveys)) < 3:
+        both_scans = [heights[distance <= limit] for heights, distance in zip(both_scans, distances, strict=True)]
+        if min(map(len, both_scans)) < 3:
             raise InputError(
                 f"An edge exclusion of {inputs.edge_exclusion * 1e3:.4g} mm, from an edge {edge * 1e3:.4g} mm from "
                 "the centre, leaves too few points. Make it smaller, or check its unit and the wafer diameter."
             )
-    return surveys[0], _on_lines_of(surveys[0], surveys[1])
+    return both_scans[0], _on_lines_of(both_scans[0], both_scans[1])
 
 
-def distinct_points(pre: Survey, post: Survey) -> tuple[Survey, Survey, Survey]:
+def distinct_points(pre: Heights, post: Heights) -> tuple[Heights, Heights, Heights]:
     """Each scan with a repeated point's heights averaged, and the points that both scans have, with both heights."""
-    step = _SAME_POINT * max(np.abs(survey.sites.at).max() for survey in (pre, post)) + 1e-30
+    step = _SAME_POINT * max(np.abs(heights.sites.at).max() for heights in (pre, post)) + 1e-30
     (pre, pre_key), (post, post_key) = _distinct(pre, step), _distinct(post, step)
     if (pre.lines is None) != (post.lines is None):
         ours = theirs = np.arange(0)
@@ -58,10 +58,10 @@ def distinct_points(pre: Survey, post: Survey) -> tuple[Survey, Survey, Survey]:
         ours, theirs = np.intersect1d(pre_key, post_key, assume_unique=True, return_indices=True)[1:]
         ours, theirs = np.sort(ours), theirs[np.argsort(ours)]
     both = pre[ours]
-    return pre, post, Survey(both.sites, both.lines, np.hstack([both.z, post.z[theirs]]))
+    return pre, post, Heights(both.sites, both.lines, np.hstack([both.z, post.z[theirs]]))
 
 
-def _measured(scan: Scan, phase: str) -> Survey:
+def _measured(scan: Scan, phase: str) -> Heights:
     columns = [scan.x, scan.y, scan.z] + ([] if scan.angle_deg is None else [scan.angle_deg])
     if len({np.shape(column) for column in columns}) > 1:
         raise InputError(f"The {phase} scan's positions and heights differ in number. Give one height for each point.")
@@ -81,11 +81,11 @@ def _measured(scan: Scan, phase: str) -> Survey:
     lines = recognised_lines(sites) if scan.angle_deg is None else stated_lines(table[3])
     if lines is not None and (lines.of_site == AT_HUB).any():
         return _with_hub_shared_out(sites, lines, z)
-    return Survey(sites, lines, z[:, None])
+    return Heights(sites, lines, z[:, None])
 
 
-def _with_hub_shared_out(sites: Sites, lines: Lines, z: Floats) -> Survey:
-    """Give the hub's readings to the lines by height, since each line has its own offset and rows have no order."""
+def _with_hub_shared_out(sites: Sites, lines: Lines, z: Floats) -> Heights:
+    """Give the hub's points to the lines by height, since each line has its own offset and rows have no order."""
     at_hub = np.flatnonzero(lines.of_site == AT_HUB)
     at_hub = at_hub[np.argsort(z[at_hub])]
     position, owners = lines.position(sites), np.arange(len(lines))
@@ -99,7 +99,7 @@ def _with_hub_shared_out(sites: Sites, lines: Lines, z: Floats) -> Survey:
     rows = np.concatenate([others, at_hub])
     order = np.argsort(rows, kind="stable")
     of_site = np.concatenate([lines.of_site[others], owners])[order]
-    return Survey(sites[rows[order]], Lines(lines.angle_deg, of_site, lines.hub), z[rows[order], None])
+    return Heights(sites[rows[order]], Lines(lines.angle_deg, of_site, lines.hub), z[rows[order], None])
 
 
 def _height_at_hub(position: Floats, z: Floats) -> float:
@@ -108,7 +108,7 @@ def _height_at_hub(position: Floats, z: Floats) -> float:
     return float(np.linalg.lstsq(design, z[nearest])[0][-1])
 
 
-def _on_lines_of(pre: Survey, post: Survey) -> Survey:
+def _on_lines_of(pre: Heights, post: Heights) -> Heights:
     if pre.lines is None or post.lines is None:
         return post
     apart = np.abs(angle_between(post.lines.angle_deg[:, None], pre.lines.angle_deg))
@@ -127,26 +127,26 @@ def _on_lines_of(pre: Survey, post: Survey) -> Survey:
         )
     angle = np.where(matched, pre.lines.angle_deg[apart.argmin(axis=1)], post.lines.angle_deg)
     angle, line = np.unique(angle, return_inverse=True)
-    return Survey(post.sites, Lines(angle, line[post.lines.of_site], post.lines.hub), post.z)
+    return Heights(post.sites, Lines(angle, line[post.lines.of_site], post.lines.hub), post.z)
 
 
 def _listed(lines: Lines) -> str:
     return ", ".join(f"{angle:.4g}" for angle in lines.angle_deg[:6]) + (", ..." if len(lines) > 6 else "")
 
 
-def _distinct(survey: Survey, step: float) -> tuple[Survey, Ints]:
-    """With a number for each point that tells it from any other, of either scan."""
-    if survey.lines is None:
-        first, second = np.rint(survey.sites.at / step).astype(np.int64)
+def _distinct(heights: Heights, step: float) -> tuple[Heights, Ints]:
+    """The heights with each repeated point averaged, and a number that tells each point from any other in any scan."""
+    if heights.lines is None:
+        first, second = np.rint(heights.sites.at / step).astype(np.int64)
     else:
-        from_origin = Lines(survey.lines.angle_deg, survey.lines.of_site, np.zeros(2))
-        first = np.rint(survey.lines.angle_deg * 1e4).astype(np.int64)[survey.lines.of_site]
-        second = np.rint(from_origin.position(survey.sites) / step).astype(np.int64)
+        from_origin = Lines(heights.lines.angle_deg, heights.lines.of_site, np.zeros(2))
+        first = np.rint(heights.lines.angle_deg * 1e4).astype(np.int64)[heights.lines.of_site]
+        second = np.rint(from_origin.position(heights.sites) / step).astype(np.int64)
     key = first * 2**32 + second
     if np.diff(np.sort(key)).all():
-        return survey, key
+        return heights, key
     _, first_row, point = np.unique(key, return_index=True, return_inverse=True)
     order = np.argsort(first_row)
-    z = np.bincount(point, survey.z[:, 0]) / np.bincount(point)
-    kept = survey[first_row[order]]
-    return Survey(kept.sites, kept.lines, z[order, None]), key[first_row[order]]
+    z = np.bincount(point, heights.z[:, 0]) / np.bincount(point)
+    kept = heights[first_row[order]]
+    return Heights(kept.sites, kept.lines, z[order, None]), key[first_row[order]]

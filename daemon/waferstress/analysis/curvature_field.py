@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from waferstress.analysis.algorithms import algorithm_a, algorithm_named
+from waferstress.analysis.error_model.propagation import Noise
 from waferstress.analysis.fit.quadrics import LocalFit, fit_locally, fit_whole
-from waferstress.analysis.fit.uncertainty import Noise
 from waferstress.analysis.geometry.layout_cache import LAYOUTS
 from waferstress.analysis.geometry.lines import SAME_DIRECTION_DEG, Lines, angle_between
 from waferstress.analysis.geometry.sites import Sites
-from waferstress.analysis.prepare.heights import Survey
+from waferstress.analysis.prepare.heights import Heights
 from waferstress.analysis.values import Field, Line, Summary
 from waferstress.errors import InputError
 from waferstress.inputs import Inputs
@@ -20,10 +20,10 @@ _remembered_fit = LAYOUTS.remembered(fit_locally)
 _remembered_whole = LAYOUTS.remembered(fit_whole)
 
 
-def tensor_map(survey: Survey, area: Floats, noise: Noise, inputs: Inputs) -> tuple[Field, Floats]:
+def tensor_map(heights: Heights, area: Floats, noise: Noise, inputs: Inputs) -> tuple[Field, Floats]:
     """The field over a map or three or more lines, and the radii of its neighbourhoods."""
-    fit = _fit(survey.sites, survey.lines, inputs)
-    tensor = algorithm_named(inputs.algorithm)(fit.quadric, *survey.z.T)
+    fit = _fit(heights.sites, heights.lines, inputs)
+    tensor = algorithm_named(inputs.algorithm)(fit.quadric, *heights.z.T)
     matrices = fit.hessian_matrices()
     xx, xy, yy = (noise.at_sites(fit, matrix) for matrix in matrices)
     trace = (matrices[0] + matrices[2]).tocsr() * 0.5
@@ -36,19 +36,19 @@ def tensor_map(survey: Survey, area: Floats, noise: Noise, inputs: Inputs) -> tu
         xy=float(average[0, 1]),
     )
     deviation = np.stack([xx, xy, xy, yy], axis=1).reshape(-1, 2, 2)
-    lines = _parabolas(survey, noise, inputs)[0]
+    lines = _parabolas(heights, noise, inputs)[0]
     return Field(tensor, deviation, mean, noise.at_sites(fit, trace), summary, lines), fit.radius
 
 
-def along_profiles(survey: Survey, area: Floats, noise: Noise, inputs: Inputs) -> tuple[Field, Floats]:
+def along_profiles(heights: Heights, area: Floats, noise: Noise, inputs: Inputs) -> tuple[Field, Floats]:
     """The one-dimensional result (Eq01 to Eq04) on one or two lines, and the half-widths of its windows."""
-    tensor, deviation = np.full((2, len(survey), 2, 2), np.nan)
-    along, unsure, radius = np.empty((3, len(survey)))
-    fits = [(own, _fit(sites, None, inputs)) for own, sites in survey.parts()]
-    lines, weights = _parabolas(survey, noise, inputs)
+    tensor, deviation = np.full((2, len(heights), 2, 2), np.nan)
+    along, unsure, radius = np.empty((3, len(heights)))
+    fits = [(own, _fit(sites, None, inputs)) for own, sites in heights.parts()]
+    lines, weights = _parabolas(heights, noise, inputs)
     on_axis: dict[int, float] = {}
     for line, (own, fit) in zip(lines, fits, strict=True):
-        along[own] = algorithm_named(inputs.algorithm)(fit.quadric, *survey.z[own].T)[:, 0, 0]
+        along[own] = algorithm_named(inputs.algorithm)(fit.quadric, *heights.z[own].T)[:, 0, 0]
         unsure[own] = Noise(noise.size, noise.mixing.tocsr()[own]).at_sites(fit, *fit.hessian_matrices())
         radius[own] = fit.radius
         for axis in (0, 1):
@@ -74,14 +74,14 @@ def _fit(sites: Sites, lines: Lines | None, inputs: Inputs) -> LocalFit:
     return fit
 
 
-def _parabolas(survey: Survey, noise: Noise, inputs: Inputs) -> tuple[tuple[Line, ...], Floats]:
+def _parabolas(heights: Heights, noise: Noise, inputs: Inputs) -> tuple[tuple[Line, ...], Floats]:
     """One over each whole line, and the weight that each height has in its own line's."""
-    lines, weights = [], np.zeros(len(survey))
-    if survey.lines is not None:
-        for angle, (own, sites) in zip(survey.lines.angle_deg, survey.parts(), strict=True):
+    lines, weights = [], np.zeros(len(heights))
+    if heights.lines is not None:
+        for angle, (own, sites) in zip(heights.lines.angle_deg, heights.parts(), strict=True):
             if (fit := _remembered_whole(sites)) is not None:
-                value = algorithm_named(inputs.algorithm)(fit.quadric, *survey.z[own].T)[0, 0, 0]
-                alone = np.zeros(len(survey))
+                value = algorithm_named(inputs.algorithm)(fit.quadric, *heights.z[own].T)[0, 0, 0]
+                alone = np.zeros(len(heights))
                 alone[own] = weights[own] = fit.solve[2] / fit.radius**2
                 lines.append(Line(float(angle), float(value), _known(noise.of_sum(alone))))
     return tuple(lines), weights
