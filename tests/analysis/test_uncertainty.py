@@ -34,6 +34,7 @@ def coverage(pairs):
     return {name: np.mean([wafer[name] for wafer in wafers]) for name in wafers[0]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("pre", "post"),
     [
@@ -53,18 +54,26 @@ def test_intervals_hold_the_truth(pre, post):
     assert all(0.90 <= share <= 0.98 for share in shares.values()), shares
 
 
+def test_the_intervals_at_the_points_of_a_few_wafers_hold_the_truth():
+    shares = coverage(w.real_pair(w.star(), seed=seed) for seed in range(10))
+    assert all(0.90 <= shares[name] <= 0.98 for name in ("points", "xx", "xy", "yy")), shares
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("points", [w.grid(85), w.star(12, 150)])
 def test_intervals_hold_where_cells_are_fitted(points):
     shares = coverage(w.real_pair(points, seed=seed) for seed in range(10))
     assert all(0.93 <= shares[name] <= 0.97 for name in ("points", "xx", "xy", "yy")), shares
 
 
+@pytest.mark.slow
 def test_intervals_hold_where_one_scan_is_much_the_noisier():
     points = w.grid(25, radius=0.03)
     shares = coverage(w.real_pair(points, points.moved(0.001, 0.001), seed, (2e-9, 30e-9)) for seed in range(20))
     assert 0.90 <= shares["points"] <= 0.98
 
 
+@pytest.mark.slow
 def test_a_drifting_stylus_does_not_claim_the_precision_of_independent_points():
     points = w.star(2, 3000)
 

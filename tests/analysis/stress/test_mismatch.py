@@ -73,10 +73,12 @@ def test_a_real_wafer_is_uneven_but_no_mismatch(shared):
     ]
 
 
+@pytest.mark.slow
 def test_varied_sound_wafers_draw_no_false_warning():
     assert false_warnings(32) == [set()] * 32
 
 
+@pytest.mark.slow
 def test_varied_wafers_are_caught_when_turned_or_swapped():
     tally = mix_ups(16)
     assert tally["turned"] + tally["swapped"] >= 31
