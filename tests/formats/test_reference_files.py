@@ -9,7 +9,11 @@ import pytest
 
 from tests.formats.samples import read, refusal
 
-needs_extra = pytest.mark.skipif(not importlib.util.find_spec("SurfaceTopography"), reason="needs the 'binary' extra")
+
+def needs_extra(test):
+    """Slow too, since loading the library takes longer than all the other tests of this folder."""
+    missing = not importlib.util.find_spec("SurfaceTopography")
+    return pytest.mark.slow(pytest.mark.skipif(missing, reason="needs the 'binary' extra")(test))
 
 
 @pytest.fixture
@@ -101,6 +105,7 @@ def test_noise_is_no_map(size):
     assert "no known scan format" in refusal(np.random.default_rng(0).bytes(size))
 
 
+@pytest.mark.slow
 def test_without_the_extra_the_message_names_it(tmp_path):
     (path := tmp_path / "map.dat").write_bytes(b"\x88\x1b\x03\x6f\0\1\0\0\3\x42")
     hidden = "import sys; sys.modules['SurfaceTopography'] = None; from waferstress.cli import main; main()"

@@ -12,8 +12,7 @@ from waferstress.formats import limits
 HEADINGS = ["Angle (°)", "Position (mm)", "Height (µm)"]
 
 
-@settings(max_examples=150)
-@given(
+SPELLINGS = given(
     encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]),
     separator=st.sampled_from([",", ", ", ";", "\t", " ", "   ", "|"]),
     decimal=st.sampled_from(".,"),
@@ -25,7 +24,9 @@ HEADINGS = ["Angle (°)", "Position (mm)", "Height (µm)"]
     gap=st.booleans(),
     order=st.permutations(range(3)),
 )
-def test_spelling_makes_no_difference(encoding, separator, decimal, end, quoted, case, above, below, gap, order):
+
+
+def check_spelling(encoding, separator, decimal, end, quoted, case, above, below, gap, order):
     rows = [[case(cell).replace("Μ", "µ") for cell in HEADINGS]]  # noqa: RUF001
     rows += [[cell.replace(".", decimal) for cell in row] for row in star_rows()]
     quote = '"' if quoted or decimal in separator else ""
@@ -35,6 +36,11 @@ def test_spelling_makes_no_difference(encoding, separator, decimal, end, quoted,
     scan = read(end.join(above + lines + below).encode(encoding))
     assert_surface(scan, 44)
     assert scan.header.wafer_id is None
+
+
+@pytest.mark.parametrize("examples", [20, pytest.param(150, marks=pytest.mark.slow)])
+def test_spelling_makes_no_difference(examples):
+    settings(max_examples=examples)(SPELLINGS(check_spelling))()
 
 
 @pytest.mark.parametrize(
@@ -107,6 +113,7 @@ def test_a_bad_cell_names_its_line(row, column, cell):
     assert f"line {row + 2}" in refusal(text("angle;position (mm);z (um)", rows, separator=";"))
 
 
+@pytest.mark.slow
 def test_a_bad_cell_deep_in_a_large_file_names_its_line():
     rows = [f"{n / 1000},{n % 7}.5" for n in range(-60_000, 60_000)]
     rows[100_000] = "40.0,oops"
@@ -176,6 +183,7 @@ def test_files_without_a_table(content):
     assert "export the scan" in refusal(content)
 
 
+@pytest.mark.slow
 def test_limits():
     assert "past the limit of 10,005,000" in refusal(b"x,z\n" + b"1,2\n" * (limits.MAX_POINTS + 6000))
     assert "past the limit of 10,000,000" in refusal((b"1 " * 4000 + b"\n") * 4000, pixel_size="1um", z_unit="um")
@@ -183,9 +191,12 @@ def test_limits():
         limits.check_size(513 * 2**20)
 
 
-@settings(max_examples=400)
-@given(st.data())
-def test_damage_gives_a_scan_or_a_message(data):
+@pytest.mark.parametrize("examples", [20, pytest.param(400, marks=pytest.mark.slow)])
+def test_damage_gives_a_scan_or_a_message(examples):
+    settings(max_examples=examples)(given(st.data())(check_damage))()
+
+
+def check_damage(data):
     content = bytearray(star("# wafer_id: W01", "# measured_at: 2026-03-02 14:15", "# film_thickness: 5 nm").encode())
     for _ in range(data.draw(st.integers(1, 4))):
         start = data.draw(st.integers(0, len(content)))

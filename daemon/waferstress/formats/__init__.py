@@ -1,1 +1,10 @@
-"""Bytes to Scan: one module per format, and one list of readers in `read`."""
+"""Turns the bytes of users' files into scans and thicknesses, or refuses them with advice.
+
+The doors are `scan_files` (`parse`, `read_file`, `read_side`, `join`), `thickness_list`, and `options.ReadOptions`.
+Only the last loads without NumPy, so they are imported by name. A file passes through the folders in this order:
+
+    text/       finds the table, its headings and the keys around it
+    readers/    one module for each layout, which gives a RawScan: points in metres, in the file's own axes
+    metadata/   reads the wafer, phase, time and inputs from the keys and the file's name
+    points/     checks the points, drops those that were not measured, and centres them
+"""

@@ -9,14 +9,18 @@ MAX_CELLS = 6 * MAX_POINTS
 MAX_SHEET_CELLS = 2 * MAX_POINTS
 MAX_HEADER_LINES = 5_000
 
-_CURE = "export the scan with fewer points"
+_ADVICE = "export the scan with fewer points"
 
 
 def check_size(size: int, limit: int = MAX_FILE_BYTES, what: str = "the file") -> None:
+    """Refuse a number of bytes that is past its limit."""
     if size > limit:
-        raise InputError(f"{what} is too large: {size / 2**20:,.0f} MiB, past the limit of {limit >> 20} MiB; {_CURE}")
+        raise InputError(
+            f"{what} is too large: {size / 2**20:,.0f} MiB, past the limit of {limit >> 20} MiB; {_ADVICE}"
+        )
 
 
 def check_count(count: int, limit: int = MAX_POINTS, what: str = "points") -> None:
+    """Refuse a number of points, lines or cells that is past its limit."""
     if count > limit:
-        raise InputError(f"the scan is too large: {count:,} {what}, past the limit of {limit:,}; {_CURE}")
+        raise InputError(f"the scan is too large: {count:,} {what}, past the limit of {limit:,}; {_ADVICE}")

@@ -8,7 +8,7 @@ ANGLE = r"\d{1,3}(?:[.,]\d+)?"
 
 
 def compile_pattern(pattern: str, phase_words: Iterable[str]) -> re.Pattern[str]:
-    """Raises ValueError with a message for the user."""
+    """The regular expression for a name_pattern. Raises ValueError with a message for the user."""
     expression = pattern if "(?P<" in pattern else _from_template(pattern, phase_words)
     try:
         compiled = re.compile(expression, re.IGNORECASE)
@@ -21,6 +21,7 @@ def compile_pattern(pattern: str, phase_words: Iterable[str]) -> re.Pattern[str]
 
 
 def any_of(words: Iterable[str]) -> str:
+    """A regular expression for any one of the words, the longest first."""
     return "|".join(re.escape(word) for word in sorted(words, key=len, reverse=True))
 
 

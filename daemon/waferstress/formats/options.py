@@ -149,11 +149,12 @@ class ReadOptions(BaseModel):
         return self
 
 
-def cure(option: str, example: str) -> str:
-    """Words for an error message, which may be read at the command line or in the service's log."""
+def option_advice(option: str, example: str) -> str:
+    """How to set an option, for an error message that may be read at the command line or in the service's log."""
     flag = example if example.replace(",", "").replace(".", "").isalnum() else f"'{example}'"
     return f'--{option.replace("_", "-")} {flag} (or {option} = "{example}" in [sources.format])'
 
 
-def key_cure(key: str, example: str) -> str:
+def header_key_advice(key: str, example: str) -> str:
+    """How to name a header key, for an error message."""
     return f"--header-key '{key}={example}' (or header_keys.{key} = \"{example}\" in [sources.format])"

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from waferstress.errors import InputError
-from waferstress.formats.text.decoding import ASSUMED, decode
+from waferstress.formats.text.decoding import ASSUMED_ENCODING, decode
 from waferstress.formats.text.dialect import MISSING
-from waferstress.formats.text.headings import heading, squeezed
+from waferstress.formats.text.headings import comparable, heading
 from waferstress.scan import label_key
 from waferstress.units import parse_length
 
@@ -31,7 +31,9 @@ _Columns = dict[str, tuple[int, str]]
 
 
 @dataclass(frozen=True)
-class Thicknesses:
+class ListedWafer:
+    """One row of the list."""
+
     line: int
     wafer: str
     lot: str | None
@@ -40,8 +42,8 @@ class Thicknesses:
     """By the input's name. Empty for a wafer that is listed but not measured."""
 
 
-def read_thickness_list(path: Path) -> list[Thicknesses]:
-    """One fault refuses the whole list, so that a lot is never left half corrected."""
+def read_thickness_list(path: Path) -> list[ListedWafer]:
+    """Read a list of thicknesses. One fault refuses it whole, so that a lot is never left half corrected."""
     with path.open("rb") as file:
         data = file.read(_SIZE_LIMIT + 1)
     try:
@@ -50,14 +52,14 @@ def read_thickness_list(path: Path) -> list[Thicknesses]:
         if not (decoded := decode(data, None)):
             raise InputError("this is not text; save it as CSV")
         entries = list(_entries(decoded[0]))
-        if decoded[1] == ASSUMED and not all(f"{e.wafer}{e.lot}{e.step}".isascii() for e in entries):
+        if decoded[1] == ASSUMED_ENCODING and not all(f"{e.wafer}{e.lot}{e.step}".isascii() for e in entries):
             raise InputError("its code page can't be told, and its IDs depend on it; save it as CSV UTF-8")
         return _without_repeats(entries)
     except (InputError, csv.Error) as error:
         raise InputError(f"{path}: {error}") from None
 
 
-def _entries(text: str) -> Iterator[Thicknesses]:
+def _entries(text: str) -> Iterator[ListedWafer]:
     for separator in ",;\t|":
         decimal_comma = separator != "," and _SURELY_DECIMAL_COMMA.search(text) is not None
         rows = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
@@ -75,7 +77,7 @@ def _columns(headings: list[str]) -> _Columns | None:
     found = [
         (role, at, label.unit or "")
         for at, label in enumerate(map(heading, headings))
-        if (role := _ROLES.get(squeezed(label.name)))
+        if (role := _ROLES.get(comparable(label.name)))
     ]
     columns = {role: (at, unit) for role, at, unit in found}
     if "wafer" not in columns or columns.keys().isdisjoint(_LENGTHS):
@@ -85,7 +87,7 @@ def _columns(headings: list[str]) -> _Columns | None:
     return columns
 
 
-def _entry(row: list[str], columns: _Columns, width: int, line: int, decimal_comma: bool) -> Thicknesses:
+def _entry(row: list[str], columns: _Columns, width: int, line: int, decimal_comma: bool) -> ListedWafer:
     if any(cell.strip() for cell in row[width:]):
         raise InputError(
             f"line {line} has more cells than there are headings; is a decimal comma taken for a separator?"
@@ -111,13 +113,13 @@ def _entry(row: list[str], columns: _Columns, width: int, line: int, decimal_com
             raise InputError(f"line {line}: {error}") from None
         if not 1e-13 < metres[role] < 1:
             raise InputError(f"line {line}: '{text}' is no thickness")
-    return Thicknesses(line, cells["wafer"], cells.get("lot"), cells.get("step"), metres)
+    return ListedWafer(line, cells["wafer"], cells.get("lot"), cells.get("step"), metres)
 
 
-def _without_repeats(entries: list[Thicknesses]) -> list[Thicknesses]:
+def _without_repeats(entries: list[ListedWafer]) -> list[ListedWafer]:
     if not entries:
         raise InputError("it lists no wafers")
-    first: dict[tuple[str, ...], Thicknesses] = {}
+    first: dict[tuple[str, ...], ListedWafer] = {}
     for entry in entries:
         known = first.setdefault(tuple(label_key(label or "") for label in (entry.wafer, entry.lot, entry.step)), entry)
         if known.metres != entry.metres:

@@ -4,7 +4,7 @@ import re
 import time
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 
-from waferstress.formats.options import cure
+from waferstress.formats.options import option_advice
 
 _MONTHS = "jan,feb fév,mar mär mrz,apr avr,may mai,jun juin,jul juil,aug aoû,sep,oct okt,nov,dec dez déc"
 _MONTH_OF = {start: month for month, starts in enumerate(_MONTHS.split(","), 1) for start in starts.split()}
@@ -22,7 +22,7 @@ _UNREADABLE = "is not a date and time that can be read; write it like 2026-03-02
 
 
 def parse_moment(text: str, order: str | None) -> datetime:
-    """In the PC's own time zone where the text names none. Raises ValueError with the rest of a sentence."""
+    """Read a date and time, in the PC's own zone where it names none. Raises ValueError with a sentence's end."""
     try:
         moment = _moment(" ".join(text.casefold().split()), order)
         if 1971 <= moment.year < 2200:
@@ -93,7 +93,9 @@ def _day(text: str, order: str | None) -> date:
     days = {day for each in orders if (day := _in_order(dict(zip(each, parts, strict=True))))}
     if len(days) > 1:
         choices = " or ".join(f"{day.day} {day:%B %Y}" for day in sorted(days))
-        raise _AmbiguousError(f"is an ambiguous date: {choices}; name the order with {cure('date_order', 'dmy')}")
+        raise _AmbiguousError(
+            f"is an ambiguous date: {choices}; name the order with {option_advice('date_order', 'dmy')}"
+        )
     if not days:
         raise ValueError
     return days.pop()

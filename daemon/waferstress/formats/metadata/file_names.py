@@ -6,9 +6,9 @@ from waferstress.formats.name_patterns import ANGLE, any_of, compile_pattern
 from waferstress.formats.options import ReadOptions
 from waferstress.scan import Phase
 
-_SURE: dict[str, Phase] = {"pre": "pre", "before": "pre", "vorher": "pre"}
-_SURE |= {"post": "post", "after": "post", "nachher": "post"}
-_FLX: dict[str, Phase] = {"first": "pre", "single": "post"}
+_PHASE_WORDS: dict[str, Phase] = {"pre": "pre", "before": "pre", "vorher": "pre"}
+_PHASE_WORDS |= {"post": "post", "after": "post", "nachher": "post"}
+_FLX_WORDS: dict[str, Phase] = {"first": "pre", "single": "post"}
 _GAP = r"[-_ .]"
 _DEPOSITION = rf"(?:{_GAP}?(?:deposition|depo|dep|scan|measurement))?"
 _DEGREES = r"\s?(?:°|deg(?:rees?)?)"
@@ -27,8 +27,9 @@ _COPY = re.compile(
 
 
 def phase_words(options: ReadOptions) -> dict[str, Phase]:
+    """Every word for pre or post, with its phase."""
     own: dict[Phase, tuple[str, ...]] = {"pre": options.pre_words, "post": options.post_words}
-    return _SURE | _FLX | {word: phase for phase, words in own.items() for word in words}
+    return _PHASE_WORDS | _FLX_WORDS | {word: phase for phase, words in own.items() for word in words}
 
 
 def phase_of(word: str, options: ReadOptions) -> Phase | None:
@@ -37,7 +38,7 @@ def phase_of(word: str, options: ReadOptions) -> Phase | None:
 
 
 def from_name(name: str, options: ReadOptions) -> dict[str, str]:
-    """Any of wafer_id, lot, step, phase, recipe and angle, as the name spells them, and its unexplained `tail`."""
+    """Read a file's name: any of wafer_id, lot, step, phase, recipe and angle as text, and its unexplained `tail`."""
     *folders, file = name.split("/")
     extension = _EXTENSION.search(file)
     has_extension = extension and not phase_of(extension[0][1:], options)
@@ -45,7 +46,7 @@ def from_name(name: str, options: ReadOptions) -> dict[str, str]:
     if options.name_pattern:
         found = _by_pattern(folders, stem, file, options.name_pattern, options)
     else:
-        found = _usual(stem, options) or _in_folder(folders[-1] if folders else "", stem, options)
+        found = _from_usual_name(stem, options) or _from_folder_and_name(folders[-1] if folders else "", stem, options)
     return {key: value.strip() for key, value in found.items() if value and value.strip()}
 
 
@@ -58,10 +59,10 @@ def _by_pattern(folders: list[str], stem: str, file: str, text: str, options: Re
     return {}
 
 
-def _usual(stem: str, options: ReadOptions) -> dict[str, str]:
+def _from_usual_name(stem: str, options: ReadOptions) -> dict[str, str]:
     """WAFER_PHASE_ANGLE, or PHASE_WAFER. The last phase word counts, since an ID may hold one too."""
     known = phase_words(options)
-    for words in (known.keys() - _FLX.keys(), known.keys()):
+    for words in (known.keys() - _FLX_WORDS.keys(), known.keys()):
         phase = rf"(?<![^\W\d_])({any_of(words)}){_DEPOSITION}(?![^\W\d_])"
         if matches := list(re.finditer(phase, stem, re.IGNORECASE)):
             break
@@ -78,21 +79,23 @@ def _usual(stem: str, options: ReadOptions) -> dict[str, str]:
     return {"wafer_id": wafer, "phase": match[1], "angle": angle, "tail": tail}
 
 
-def _in_folder(folder: str, stem: str, options: ReadOptions) -> dict[str, str]:
+def _from_folder_and_name(folder: str, stem: str, options: ReadOptions) -> dict[str, str]:
     """Names such as pre/W01.csv and W01_pre/90.csv."""
     rest, angle = ("", stem) if _is_usual_angle(stem) else _marked_angle(stem)
     if phase_of(folder, options):
         return {"wafer_id": rest, "phase": folder, "angle": angle}
     # Any other folder may be a whole lot's, such as L7_pre, so it names a wafer only for files that are just angles.
-    return {**(_usual(folder, options) if angle and not rest else {}), "angle": angle}
+    return {**(_from_usual_name(folder, options) if angle and not rest else {}), "angle": angle}
 
 
 def _marked_angle(text: str) -> tuple[str, str]:
+    """Split an angle with its unit off the end of a text: "W01_90deg" is W01 and 90."""
     match = re.fullmatch(rf"(?:(.*?){_GAP}+)??({ANGLE}){_DEGREES}", text, re.IGNORECASE)
     return (match[1] or "", match[2]) if match else (text, "")
 
 
 def _leading_angle(text: str) -> str:
+    """The angle at the start of what follows the phase word, if that is an angle."""
     if _NO_ANGLE.match(text):
         return ""
     text = re.sub(rf"^{_GAP}*(?:angle|ang|rot|theta){_GAP}?({ANGLE})$", r"_\1deg", text, flags=re.IGNORECASE)

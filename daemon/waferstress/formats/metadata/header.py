@@ -8,11 +8,11 @@ from typing import Any, get_args
 from waferstress.errors import InputError
 from waferstress.formats.metadata.dates import has_clock, parse_moment
 from waferstress.formats.metadata.file_names import phase_of, phase_words
-from waferstress.formats.options import ReadOptions, cure, key_cure
-from waferstress.formats.text.decoding import ENCODING_CURE, is_garbled
+from waferstress.formats.options import ReadOptions, header_key_advice, option_advice
+from waferstress.formats.text.decoding import ENCODING_ADVICE, is_garbled
 from waferstress.formats.text.dialect import MISSING
 from waferstress.formats.text.headings import RADIANS, heading, is_unit
-from waferstress.formats.text.key_values import Entry, field_of
+from waferstress.formats.text.key_values import KeyValue, field_of
 from waferstress.formats.text.rows import quoted
 from waferstress.inputs import Algorithm
 from waferstress.scan import Header, Origin
@@ -23,7 +23,9 @@ _LENGTHS = ("substrate_thickness", "film_thickness", "wafer_diameter")
 
 
 @dataclass(frozen=True)
-class Stated:
+class StatedValues:
+    """What a file says about itself: its Header, and what serves only to read its points."""
+
     header: Header
     points: int | None
     angle_deg: float | None
@@ -31,16 +33,18 @@ class Stated:
 
 
 def read_header(
-    entries: Sequence[Entry], named: Mapping[str, str], options: ReadOptions, decimal: str, assumed_encoding: bool
-) -> Stated:
-    """`named` holds what the file's name says, which counts where the header is silent."""
-    found, extra = _sorted_out(entries, options)
+    entries: Sequence[KeyValue], named: Mapping[str, str], options: ReadOptions, decimal: str, assumed_encoding: bool
+) -> StatedValues:
+    """Read a file's keys and values. `named` holds what its name says, which counts where the header is silent."""
+    found, extra = _known_and_other_keys(entries, options)
     values: dict[str, Any] = {}
     origins: dict[str, Origin] = {}
     for field in found.keys() & _TEXTS:
         if assumed_encoding and is_garbled(found[field][1]):
-            raise InputError(f"{found[field][0]} {quoted(found[field][1])} is in an unknown code page; {ENCODING_CURE}")
-    sources: tuple[tuple[Origin, Mapping[str, Entry]], ...] = (
+            raise InputError(
+                f"{found[field][0]} {quoted(found[field][1])} is in an unknown code page; {ENCODING_ADVICE}"
+            )
+    sources: tuple[tuple[Origin, Mapping[str, KeyValue]], ...] = (
         ("header", found),
         ("file name", {field: (field, value) for field, value in named.items()}),
     )
@@ -50,16 +54,19 @@ def read_header(
                 if field not in values and (value := _value(field, key, text, options, decimal)) is not None:
                     values[field], origins[field] = value, origin
             except ValueError as error:
-                ignore = f"; to leave this key unread, use {key_cure(field, '')}" if origin == "header" else ""
+                ignore = f"; to leave this key unread, use {header_key_advice(field, '')}" if origin == "header" else ""
                 raise InputError(f"{key} in the {origin}: {error}{ignore}") from None
     points, angle, angle_origin = values.pop("points", None), values.pop("angle", None), origins.pop("angle", None)
     origins.pop("points", None)
-    return Stated(Header(**values, extra=extra, origins=origins), points, angle, angle_origin)
+    return StatedValues(Header(**values, extra=extra, origins=origins), points, angle, angle_origin)
 
 
-def _sorted_out(entries: Sequence[Entry], options: ReadOptions) -> tuple[dict[str, Entry], dict[str, str]]:
+def _known_and_other_keys(
+    entries: Sequence[KeyValue], options: ReadOptions
+) -> tuple[dict[str, KeyValue], dict[str, str]]:
+    """The entry that counts for each field that we know, and all other entries by their keys."""
     ranked = [(field_of(key, options), key, value) for key, value in entries]
-    found: dict[str, Entry] = {}
+    found: dict[str, KeyValue] = {}
     ranks: dict[str, int] = {}
     extra = {key: value for known, key, value in ranked if known is None}
     for (field, rank), key, value in sorted((known, key, value) for known, key, value in ranked if known):
@@ -69,7 +76,7 @@ def _sorted_out(entries: Sequence[Entry], options: ReadOptions) -> tuple[dict[st
             raise InputError(
                 f"{key} is given as both {quoted(found[field][1])} and {quoted(value)}; "
                 "if the file holds two scans, save each in a file of its own; "
-                f"to leave this key unread, use {key_cure('measured_at' if field == 'time' else field, '')}"
+                f"to leave this key unread, use {header_key_advice('measured_at' if field == 'time' else field, '')}"
             )
         else:
             found[field], ranks[field] = (key, value), rank
@@ -83,7 +90,7 @@ def _sorted_out(entries: Sequence[Entry], options: ReadOptions) -> tuple[dict[st
 
 
 def _is_other_meaning(field: str, key: str, value: str) -> bool:
-    """A profiler's "Step" is the distance between its points, and its "Scan time" a duration, and so on."""
+    """Whether a key only looks like ours: a profiler's "Step" is its spacing, and its "Scan time" a duration."""
     if field == "algorithm":
         return len(value.split()) > 1 and not value.casefold().startswith(("algorithm", "b "))
     if field == "angle":
@@ -95,6 +102,7 @@ def _is_other_meaning(field: str, key: str, value: str) -> bool:
 
 
 def _value(field: str, key: str, text: str, options: ReadOptions, decimal: str) -> object:
+    """A field's value, or None where it is left blank. Raises ValueError with a message for the user."""
     if field in _TEXTS:
         return text
     if text.casefold() in MISSING or text.casefold() in ("unknown", "tbd"):
@@ -123,7 +131,7 @@ def _length(field: str, key: str, text: str, unit: str | None, decimal: str) -> 
         text = text.replace(",", ".")
     if text[-1].isdigit():
         if not (unit and is_unit(unit)):
-            advice = key_cure(field, f"{heading(key).name} ({'mm' if field == 'wafer_diameter' else 'um'})")
+            advice = header_key_advice(field, f"{heading(key).name} ({'mm' if field == 'wafer_diameter' else 'um'})")
             raise ValueError(f"{quoted(text)} has no unit, and units are never guessed; add it, or use {advice}")
         text = f"{text} {unit}"
     metres = parse_length(text)
@@ -137,7 +145,9 @@ def _phase(text: str, options: ReadOptions) -> str:
     if phase := phase_of(text, options):
         return phase
     known = ", ".join(phase_words(options))
-    raise ValueError(f"{quoted(text)} is none of {known}; add it with {cure('pre_words', text[:40])}, or post_words")
+    raise ValueError(
+        f"{quoted(text)} is none of {known}; add it with {option_advice('pre_words', text[:40])}, or post_words"
+    )
 
 
 def _algorithm(text: str) -> str:

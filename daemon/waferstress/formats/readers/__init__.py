@@ -1,1 +1,1 @@
-"""One module for each layout of file."""
+"""One module for each layout of file. Each gives a `RawScan`, and `any_format.read_raw` chooses among them."""

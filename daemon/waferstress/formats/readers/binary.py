@@ -9,21 +9,22 @@ import numpy as np
 
 from waferstress.errors import InputError
 from waferstress.formats.limits import check_count
-from waferstress.formats.options import ReadOptions, cure
+from waferstress.formats.options import ReadOptions, option_advice
 from waferstress.formats.readers.matrix import ROW_ORDER, centred_grid
-from waferstress.formats.readers.raw_scan import Reading, find_unit
+from waferstress.formats.readers.raw_scan import RawScan, find_unit
 from waferstress.units import format_length, length_unit, parse_length
 
 # These of the library's readers take nearly any bytes for a map.
-_CREDULOUS = ("asc", "xyz", "hgt", "nms")
+_TAKE_ANY_BYTES = ("asc", "xyz", "hgt", "nms")
 
 
-def read(data: bytes, options: ReadOptions) -> Reading:
+def read(data: bytes, options: ReadOptions) -> RawScan:
+    """Read the default channel of a binary file."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         reader = _open(data)
         try:
-            return _reading(reader, options)
+            return _raw_scan(reader, options)
         except InputError:
             raise
         except Exception as error:
@@ -39,7 +40,7 @@ def _open(data: bytes) -> Any:
             "install waferstress[binary] (in the checkout: pip install '.[binary]'), or export the scan as text"
         ) from None
     for kind in readers:
-        if kind.format() in _CREDULOUS or (hasattr(kind, "can_read") and kind.can_read(data[:512]).name == "NO"):
+        if kind.format() in _TAKE_ANY_BYTES or (hasattr(kind, "can_read") and kind.can_read(data[:512]).name == "NO"):
             continue
         try:
             return open_topography(io.BytesIO(data), format=kind.format())
@@ -48,7 +49,7 @@ def _open(data: bytes) -> Any:
     raise InputError("this binary file is of no known scan format, or is incomplete; export the scan as text")
 
 
-def _reading(reader: Any, options: ReadOptions) -> Reading:
+def _raw_scan(reader: Any, options: ReadOptions) -> RawScan:
     channel = reader.default_channel
     shape = tuple(int(count) for count in channel.nb_grid_pts or ())
     check_count(math.prod(shape))
@@ -66,7 +67,7 @@ def _reading(reader: Any, options: ReadOptions) -> Reading:
     elif options.pixel_size:
         pitches = [parse_length(options.pixel_size)] * channel.dim
     else:
-        raise InputError(f"the file's pixel size is 0 or missing; give it with {cure('pixel_size', '0.1mm')}")
+        raise InputError(f"the file's pixel size is 0 or missing; give it with {option_advice('pixel_size', '0.1mm')}")
     if length_unit(str(getattr(channel, "data_unit", None) or "m")) is None:
         raise InputError(f"its first channel, '{channel.name}', holds no heights; export the heights alone")
     surface = channel.topography(**missing)
@@ -77,8 +78,8 @@ def _reading(reader: Any, options: ReadOptions) -> Reading:
     name = f"{reader.name()} (SurfaceTopography)"
     if channel.dim == 1:
         x = surface.positions() * lateral if sized else np.arange(len(heights), dtype=np.float64) * pitches[0]
-        return Reading(name, x, None, heights, None, entries, notes)
+        return RawScan(name, x, None, heights, None, entries, notes)
     # The library's first index runs along x.
     x, y = centred_grid(heights.T.shape, *pitches)
     notes |= {"spacing": " by ".join(map(format_length, pitches)), "rows": ROW_ORDER}
-    return Reading(name, x, y, heights.T.ravel(), None, entries, notes)
+    return RawScan(name, x, y, heights.T.ravel(), None, entries, notes)

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from waferstress.errors import InputError
-from waferstress.formats.options import ReadOptions, Role, cure
-from waferstress.formats.readers.raw_scan import Reading, find_unit
+from waferstress.formats.options import ReadOptions, Role, option_advice
+from waferstress.formats.readers.raw_scan import RawScan, find_unit
 from waferstress.formats.text.column_roles import find_roles
 from waferstress.formats.text.headings import DEGREES, RADIANS
 from waferstress.formats.text.rows import quoted
@@ -14,7 +14,8 @@ from waferstress.scan import Floats
 from waferstress.units import parse_length
 
 
-def read(table: Table, options: ReadOptions) -> Reading:
+def read(table: Table, options: ReadOptions) -> RawScan:
+    """Read a table that has a row for each point, or refuse it with advice."""
     roles = find_roles(table, options)
     values = {role: table.column(at) for role, at in roles.items()}
     stated = {role: table.headings[at].unit if table.headings else None for role, at in roles.items()}
@@ -32,11 +33,13 @@ def read(table: Table, options: ReadOptions) -> Reading:
         notes[f"unit of {role}"] = unit.note
     if roles.keys() == {"z"}:
         if options.pixel_size is None:
-            raise InputError(f"the heights have no positions; give their spacing with {cure('pixel_size', '40um')}")
+            raise InputError(
+                f"the heights have no positions; give their spacing with {option_advice('pixel_size', '40um')}"
+            )
         scaled["position"] = np.arange(len(scaled["z"]), dtype=np.float64) * parse_length(options.pixel_size)
     layout = "x/y/z" if "y" in roles else "angle/position/z" if "angle" in roles else "position/z"
     x = scaled["x"] if "x" in scaled else scaled["position"]
-    return Reading(
+    return RawScan(
         f"{layout} table", x, scaled.get("y"), scaled["z"], scaled.get("angle"), table.entries, notes, len(placed)
     )
 

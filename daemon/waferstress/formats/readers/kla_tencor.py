@@ -5,7 +5,7 @@ import numpy as np
 from waferstress.errors import InputError
 from waferstress.formats.options import ReadOptions
 from waferstress.formats.readers.columns import placed_rows
-from waferstress.formats.readers.raw_scan import Reading, Unit, find_unit
+from waferstress.formats.readers.raw_scan import RawScan, Unit, find_unit
 from waferstress.formats.text.column_roles import given_column
 from waferstress.formats.text.key_values import value_of
 from waferstress.formats.text.table import Table
@@ -15,7 +15,8 @@ from waferstress.units import format_length, parse_length
 _TRACES = ("raw", "rawlevel", "normal")
 
 
-def read(table: Table, options: ReadOptions) -> Reading | None:
+def read(table: Table, options: ReadOptions) -> RawScan | None:
+    """Read a KLA-Tencor line. None for any other table."""
     resolution = value_of(table.entries, "xresolution")
     names = [label.name.casefold() for label in table.headings]
     traces = [name for name in _TRACES if name in names]
@@ -33,7 +34,7 @@ def read(table: Table, options: ReadOptions) -> Reading | None:
     notes = {"columns": f"z in {table.describe(at)}", "spacing": format_length(step), "unit of z": unit.note}
     x = (table.column(0)[placed] - 1) * step
     saved_as = value_of(table.entries, "data")
-    return Reading("KLA-Tencor profiler text", x, None, z[placed], None, table.entries, notes, saved_as=saved_as)
+    return RawScan("KLA-Tencor profiler text", x, None, z[placed], None, table.entries, notes, saved_as=saved_as)
 
 
 def _step(resolution: str) -> float:

@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from waferstress.errors import InputError
-from waferstress.formats.options import ReadOptions, cure
+from waferstress.formats.options import ReadOptions, option_advice
 from waferstress.formats.readers.columns import placed_rows
-from waferstress.formats.readers.raw_scan import Reading, find_unit
+from waferstress.formats.readers.raw_scan import RawScan, find_unit
 from waferstress.formats.text.column_roles import look_like_angles
 from waferstress.formats.text.dialect import is_number
 from waferstress.formats.text.headings import heading, is_unit
@@ -18,7 +18,8 @@ from waferstress.units import format_length, length_unit, parse_length
 ROW_ORDER = "y grows with each row; flip_y turns that round"
 
 
-def read_with_axes(table: Table, options: ReadOptions) -> Reading | None:
+def read_with_axes(table: Table, options: ReadOptions) -> RawScan | None:
+    """Read a matrix whose first row and column hold positions. None for any other table."""
     given = set(options.columns or ())
     if given - {"x", "y"} or len(table.filled) < 4:
         return None
@@ -40,7 +41,7 @@ def read_with_axes(table: Table, options: ReadOptions) -> Reading | None:
     lateral, height = _corner_units(corner)
     xy_unit = find_unit("xy_unit", lateral, table.entries, options)
     z_unit = find_unit("z_unit", height or table.height_unit(), table.entries, options)
-    heights = block(table, used)
+    heights = height_matrix(table, used)
     placed = placed_rows(table, [first], np.count_nonzero(~np.isnan(heights), axis=1) > 0)
     if not placed.any():
         raise InputError("the matrix is incomplete: it has no rows of heights; export it again")
@@ -50,10 +51,11 @@ def read_with_axes(table: Table, options: ReadOptions) -> Reading | None:
     x, y = (down, across) if side == "x" else (across, down)
     notes = {"columns": f"{side} down the first column", "unit of x and y": xy_unit.note, "unit of z": z_unit.note}
     z = heights[placed].ravel() * z_unit.metres
-    return Reading("height matrix with axes", x.ravel(), y.ravel(), z, None, table.entries, notes, len(placed))
+    return RawScan("height matrix with axes", x.ravel(), y.ravel(), z, None, table.entries, notes, len(placed))
 
 
-def read_bare(table: Table, options: ReadOptions) -> Reading | None:
+def read_bare(table: Table, options: ReadOptions) -> RawScan | None:
+    """Read heights that have no positions, at the spacing of pixel_size. None for any other table."""
     if options.pixel_size is None or options.columns or (table.headings and table.dialect.needed > 1):
         return None
     width = table.dialect.width
@@ -64,19 +66,20 @@ def read_bare(table: Table, options: ReadOptions) -> Reading | None:
     unit = find_unit("z_unit", stated, table.entries, options)
     # A separator at the end of every row is no column.
     columns = list(range(width - 1 if table.filled[-1:] == [width - 2] and 0 in table.filled else width))
-    heights = block(table, columns) * unit.metres
+    heights = height_matrix(table, columns) * unit.metres
     notes = {"spacing": f"{format_length(pitch)}, from pixel_size", "unit of z": unit.note}
     if len(columns) == 1:
         z = heights.ravel()
-        return Reading(
+        return RawScan(
             "column of heights", np.arange(len(z), dtype=np.float64) * pitch, None, z, None, table.entries, notes
         )
     x, y = centred_grid(heights.shape, pitch, pitch)
     notes["rows"] = ROW_ORDER
-    return Reading("bare height matrix", x, y, heights.ravel(), None, table.entries, notes, len(heights))
+    return RawScan("bare height matrix", x, y, heights.ravel(), None, table.entries, notes, len(heights))
 
 
-def block(table: Table, columns: list[int]) -> Floats:
+def height_matrix(table: Table, columns: list[int]) -> Floats:
+    """The given columns of a table, side by side."""
     return np.column_stack([table.column(at) for at in columns])
 
 
@@ -109,7 +112,7 @@ def _is_axis(top: Floats, names: list[str], corner: str) -> bool:
             return True
         raise InputError(
             f"the numbers over the columns may be positions or angles; for a matrix name the first column's axis with "
-            f"{cure('columns', 'y')}, and for angles give position instead"
+            f"{option_advice('columns', 'y')}, and for angles give position instead"
         )
     return True
 

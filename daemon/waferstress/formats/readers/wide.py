@@ -7,7 +7,7 @@ import numpy as np
 from waferstress.errors import InputError
 from waferstress.formats.options import ReadOptions
 from waferstress.formats.readers.columns import placed_rows
-from waferstress.formats.readers.raw_scan import Reading, find_unit
+from waferstress.formats.readers.raw_scan import RawScan, find_unit
 from waferstress.formats.text.column_roles import given_column, look_like_angles
 from waferstress.formats.text.headings import DEGREES, Heading, heading
 from waferstress.formats.text.table import Table, with_top_row_as_headings
@@ -16,7 +16,8 @@ from waferstress.scan import Floats
 _ANGLE = re.compile(r"(\D*?)((?:(?<![^\W_])-)?\d{1,3}(?:[.,]\d+)?)\s*(°|deg(?:rees?)?(?![a-z])|grad)?(\D*)", re.I)
 
 
-def read(table: Table, options: ReadOptions) -> Reading | None:
+def read(table: Table, options: ReadOptions) -> RawScan | None:
+    """Read a table with a column for each angle. None for any other table."""
     forced = options.columns is not None
     if options.columns is not None and options.columns.keys() != {"position"}:
         return None
@@ -40,10 +41,10 @@ def read(table: Table, options: ReadOptions) -> Reading | None:
             raise InputError(f"{table.describe(at)} has heights but no angle; give it a heading such as '45° (um)'")
     if len(set(angles)) < len(angles):
         raise InputError("two columns have the same angle; save each scan in a file of its own")
-    return _reading(table, options, first, dict(zip(found, angles, strict=True)))
+    return _raw_scan(table, options, first, dict(zip(found, angles, strict=True)))
 
 
-def _reading(table: Table, options: ReadOptions, first: int, angles: dict[int, float]) -> Reading:
+def _raw_scan(table: Table, options: ReadOptions, first: int, angles: dict[int, float]) -> RawScan:
     stated = {at: unit for at in angles if (unit := table.headings[at].unit) and unit.casefold() not in DEGREES}
     common = next(iter(stated.values())) if len(set(stated.values())) == 1 else table.height_unit()
     xy_unit = find_unit("xy_unit", table.headings[first].unit, table.entries, options)
@@ -57,7 +58,7 @@ def _reading(table: Table, options: ReadOptions, first: int, angles: dict[int, f
         "unit of z": " and ".join(dict.fromkeys(unit.note for unit in z_units.values())),
     }
     x, angle_deg = np.tile(position, len(angles)), np.repeat(list(angles.values()), len(position))
-    return Reading("one column per angle", x, None, z[:, placed].ravel(), angle_deg, table.entries, notes, len(placed))
+    return RawScan("one column per angle", x, None, z[:, placed].ravel(), angle_deg, table.entries, notes, len(placed))
 
 
 def _position_column(table: Table) -> int:
@@ -80,7 +81,7 @@ def _angle(label: Heading) -> tuple[float, bool] | None:
 
 
 def _pass_for_angles(table: Table, first: int, angles: Floats) -> bool:
-    """Bare numbers over the columns may also count scans, or be a matrix's x."""
+    """Whether bare numbers over the columns are angles. They may also count scans, or be a matrix's x."""
     role = table.headings[first].role
     if not role or role[0] != "position" or not len(angles) or angles.min() != 0:
         return False

@@ -3,22 +3,23 @@
 import numpy as np
 
 from waferstress.errors import InputError
-from waferstress.formats.options import ReadOptions, Role, cure
+from waferstress.formats.options import ReadOptions, Role, option_advice
 from waferstress.formats.text.dialect import is_number
-from waferstress.formats.text.headings import Heading, squeezed
+from waferstress.formats.text.headings import Heading, comparable
 from waferstress.formats.text.rows import quoted
 from waferstress.formats.text.table import Table
 from waferstress.scan import Floats
 from waferstress.units import length_unit
 
-_CURE = f"name the columns with {cure('columns', 'x,y,z')}, or as angle,position,z or skip,position,z"
+_ADVICE = f"name the columns with {option_advice('columns', 'x,y,z')}, or as angle,position,z or skip,position,z"
 
 
 def find_roles(table: Table, options: ReadOptions) -> dict[Role, int]:
+    """The column for each role: from the options, else the headings, else the look of the numbers."""
     if options.columns and "z" not in options.columns:
         raise InputError(
             f"columns names only {', '.join(options.columns)}, which needs a row of angles or positions above the "
-            f"heights, and the table has {_listed(table)}; {_CURE}"
+            f"heights, and the table has {_listed(table)}; {_ADVICE}"
         )
     if options.columns:
         return {role: given_column(table, column) for role, column in options.columns.items()}
@@ -28,14 +29,15 @@ def find_roles(table: Table, options: ReadOptions) -> dict[Role, int]:
 
 
 def given_column(table: Table, column: int | str) -> int:
+    """The index of a column that the options name by its number or heading."""
     if isinstance(column, int):
         found = [column - 1] if column <= table.dialect.width else []
     else:
-        found = [at for at, label in enumerate(table.headings) if squeezed(label.text) == squeezed(column)]
-        found = found or [at for at, label in enumerate(table.headings) if squeezed(label.name) == squeezed(column)]
+        found = [at for at, label in enumerate(table.headings) if comparable(label.text) == comparable(column)]
+        found = found or [at for at, label in enumerate(table.headings) if comparable(label.name) == comparable(column)]
     if len(found) != 1:
         how_many = "more than one" if found else "no"
-        raise InputError(f"the table has {how_many} column {column!r}: it has {_listed(table)}; {_CURE}")
+        raise InputError(f"the table has {how_many} column {column!r}: it has {_listed(table)}; {_ADVICE}")
     return found[0]
 
 
@@ -52,7 +54,7 @@ def _from_headings(table: Table) -> dict[Role, int]:
     if unnamed:
         raise InputError(
             f"the rows have more cells than the table has headings ({_listed(table)}); if commas both part the cells "
-            f"and mark decimals, export with another separator; else {_CURE}"
+            f"and mark decimals, export with another separator; else {_ADVICE}"
         )
     ranked: dict[Role, list[tuple[int, int]]] = {}
     for at, label in enumerate(table.headings):
@@ -68,7 +70,7 @@ def _from_headings(table: Table) -> dict[Role, int]:
     for at in (at for found in ranked.values() for _, at in found):
         for chosen in roles.values():
             if at != chosen and table.headings[chosen].role == table.headings[at].role:
-                raise InputError(f"both {table.describe(chosen)} and {table.describe(at)} could be meant; {_CURE}")
+                raise InputError(f"both {table.describe(chosen)} and {table.describe(at)} could be meant; {_ADVICE}")
     return roles
 
 
@@ -91,20 +93,22 @@ def _layout(table: Table, found: dict[Role, int]) -> dict[Role, int]:
             return roles
         if not others and ("angle" in found or _runs_one_way(table.values[:, position])):
             return roles
-    raise InputError(f"the headings don't say where positions and heights are: the table has {_listed(table)}; {_CURE}")
+    raise InputError(
+        f"the headings don't say where positions and heights are: the table has {_listed(table)}; {_ADVICE}"
+    )
 
 
 def _from_numbers(table: Table, options: ReadOptions) -> dict[Role, int]:
     filled = table.filled
     if sum(is_number(label.text) for label in table.headings) > len(table.headings) / 2:
         line, cell = int(table.line_numbers[0]) - 1, quoted(table.headings[0].text)
-        raise InputError(f"line {line} has numbers but starts with {cell}; mend that cell, or {_CURE}")
+        raise InputError(f"line {line} has numbers but starts with {cell}; mend that cell, or {_ADVICE}")
     if any(label.name for label in table.headings):
-        raise InputError(f"none of the headings is known: the table has {_listed(table)}; {_CURE}")
+        raise InputError(f"none of the headings is known: the table has {_listed(table)}; {_ADVICE}")
     if not table.headings and not (options.xy_unit and options.z_unit) and not table.entries:
         raise InputError(
             f"the file is {len(filled)} bare columns with no units, and units are never guessed; name them with "
-            f"{cure('xy_unit', 'mm')} and {cure('z_unit', 'um')}"
+            f"{option_advice('xy_unit', 'mm')} and {option_advice('z_unit', 'um')}"
         )
     if len(filled) == 2 and _runs_one_way(table.values[:, filled[0]]):
         return {"position": filled[0], "z": filled[1]}
@@ -114,8 +118,8 @@ def _from_numbers(table: Table, options: ReadOptions) -> dict[Role, int]:
         if np.abs(ends[0] - ends[1]).max() < 0.15 * np.ptp(ends) and not look_like_angles(first):
             return {"x": filled[0], "y": filled[1], "z": filled[2]}
     raise InputError(
-        f"the table's {len(filled)} columns have no headings that name them or their units; {_CURE}; "
-        f"for heights alone, give their spacing with {cure('pixel_size', '1mm')}"
+        f"the table's {len(filled)} columns have no headings that name them or their units; {_ADVICE}; "
+        f"for heights alone, give their spacing with {option_advice('pixel_size', '1mm')}"
     )
 
 

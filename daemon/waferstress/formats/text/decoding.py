@@ -4,10 +4,10 @@ import codecs
 import re
 
 from waferstress.errors import InputError
-from waferstress.formats.options import cure
+from waferstress.formats.options import option_advice
 
-ASSUMED = "cp1252 (assumed)"
-ENCODING_CURE = f"save the file as UTF-8, or name its code page with {cure('encoding', 'gbk')}"
+ASSUMED_ENCODING = "cp1252 (assumed)"
+ENCODING_ADVICE = f"save the file as UTF-8, or name its code page with {option_advice('encoding', 'gbk')}"
 
 # UTF-32 stands first because its little-endian mark starts with UTF-16's.
 _MARKS = (
@@ -27,7 +27,7 @@ _NOT_WESTERN = re.compile(r"[^\x00-\x7fÀ-ÿµ°]|[^\x00-\x7f]{3}")
 
 
 def decode(data: bytes, encoding: str | None) -> tuple[str, str] | None:
-    """The text with LF line ends, and its encoding. None for a binary file."""
+    """Decode a file: its text with LF line ends, and its encoding. None for a binary file."""
     marked = _marked(data)
     if marked is None and (b"\0" in data or len(_CONTROL.findall(data, 0, 512)) > 8):
         if _CONTROL.search(data.rstrip(b"\0")):
@@ -68,7 +68,7 @@ def _decoded(data: bytes, marked: str | None, named: str | None) -> tuple[str, s
             if isinstance(error, UnicodeDecodeError) and error.end >= len(data) - 1 and marked:
                 raise InputError("the file is incomplete: it ends within a character; export it again") from None
     if marked or named:
-        raise InputError(f"the file is not valid {marked or named} text; {ENCODING_CURE}")
+        raise InputError(f"the file is not valid {marked or named} text; {ENCODING_ADVICE}")
     # What is valid UTF-8 stays so, for files that two programs have written to.
     text = data.decode("utf-8", errors="surrogateescape")
-    return re.sub("[\udc80-\udcff]", lambda byte: _CP1252[ord(byte[0]) - 0xDC00], text), ASSUMED
+    return re.sub("[\udc80-\udcff]", lambda byte: _CP1252[ord(byte[0]) - 0xDC00], text), ASSUMED_ENCODING

@@ -7,7 +7,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from waferstress.errors import InputError
-from waferstress.formats.options import cure
+from waferstress.formats.options import option_advice
 
 SEPARATOR_NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", None: "spaces"}
 MISSING = frozenset(
@@ -30,6 +30,8 @@ _OTHER = {".": ",", ",": "."}
 
 @dataclass(frozen=True)
 class Dialect:
+    """How one table parts its cells and spells its numbers."""
+
     separator: str | None
     """None is any run of white space."""
     decimal: str
@@ -42,7 +44,7 @@ class Dialect:
     decimal_given: bool
 
     def number(self, cell: str) -> float:
-        """NaN for a cell that is empty or says "not measured". Raises ValueError with the reason."""
+        """Read one cell, as NaN if it is empty or says "not measured". Raises ValueError with the reason."""
         if not is_number(cell):
             if cell.casefold() in MISSING:
                 return math.nan
@@ -51,7 +53,7 @@ class Dialect:
         if other in plain:
             whole, mark, _ = plain.partition(self.decimal)
             if not _GROUPED[other].fullmatch(whole) or not (mark or self.decimal_given):
-                advice = cure("decimal", self.decimal)
+                advice = option_advice("decimal", self.decimal)
                 raise ValueError(
                     f"has '{other}' where the decimal mark is '{self.decimal}'; "
                     f"mend the cell or, if that parts thousands, use {advice}"
@@ -80,6 +82,7 @@ def raw_cells(line: str, separator: str) -> list[str]:
 
 
 def split(line: str, separator: str | None) -> list[str]:
+    """A line's cells, trimmed and unquoted."""
     line = line if line.isascii() else line.translate(_FULL_WIDTH)
     if separator is None:
         return line.replace('"', " ").split()
@@ -87,7 +90,10 @@ def split(line: str, separator: str | None) -> list[str]:
 
 
 def find_dialect(text: str, decimal: str | None) -> Dialect | None:
-    """Judged from lines all through the text, where data outnumbers the header. None if it holds no table."""
+    """Find how a text's table is written. None if it holds no table.
+
+    It is judged from lines all through the text, where data outnumbers the header.
+    """
     lines = _sample(text)
     separator = _separator(lines)
     shapes: dict[tuple[int, frozenset[int]], list[list[str]]] = {}
@@ -146,5 +152,5 @@ def _decimal(numbers: list[str], separator: str | None, text: str) -> str:
         return mark
     raise InputError(
         f"'{mark}' in numbers such as {cell} may mark decimals or thousands; "
-        f"name the decimal mark with {cure('decimal', mark)}"
+        f"name the decimal mark with {option_advice('decimal', mark)}"
     )

@@ -30,6 +30,8 @@ _TRAILING = re.compile(r"(.*?\S)(\s+in\s+|_in_|\s*[/_,:-]\s*|\s+)([^\s/_,:-]+)",
 
 @dataclass(frozen=True)
 class Heading:
+    """A column's heading, or a header's key."""
+
     text: str
     name: str
     """The text without its unit."""
@@ -52,6 +54,7 @@ class Heading:
 
 
 def heading(text: str) -> Heading:
+    """Split a column's heading, or a header's key, into its name and its unit."""
     # Âµ and Â° are what is left of µ and ° when a UTF-8 file is opened as cp1252 and saved again.
     plain = text[:200].replace("Âµ", "µ").replace("Â°", "°").replace("Ã…", "Å").replace("º", "°").replace("˚", "°")
     plain = unicodedata.normalize("NFKC", plain).strip(" \t#%'\"")
@@ -69,6 +72,6 @@ def is_unit(word: str) -> bool:
     return length_unit(word) is not None or word.casefold() in DEGREES + RADIANS
 
 
-def squeezed(text: str) -> str:
-    """For comparing names regardless of case, spaces and punctuation."""
+def comparable(text: str) -> str:
+    """A name without its case, spaces and punctuation."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text).casefold())

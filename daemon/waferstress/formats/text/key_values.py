@@ -7,9 +7,9 @@ from typing import TypeAlias
 
 from waferstress.formats.options import ReadOptions
 from waferstress.formats.text.dialect import raw_cells
-from waferstress.formats.text.headings import heading, is_unit, squeezed
+from waferstress.formats.text.headings import comparable, heading, is_unit
 
-Entry: TypeAlias = tuple[str, str]
+KeyValue: TypeAlias = tuple[str, str]
 
 # Where a file has several names of one field, the earliest here counts and the others are kept as unknown keys.
 # Bare words such as ID, Name, Type and Thickness are left out: each vendor means something else by them.
@@ -39,9 +39,9 @@ _PAIR = re.compile(r"(?=[^:=]*?[^\W\d])([^:=]+)[:=]\s*(\S.*)", re.DOTALL)
 
 def field_of(key: str, options: ReadOptions) -> tuple[str, int] | None:
     """The field that a key names, and its rank among that field's names."""
-    names = (squeezed(key), squeezed(heading(key).name))
+    names = (comparable(key), comparable(heading(key).name))
     for field, own in options.header_keys.items():
-        if squeezed(own) and (squeezed(own) in names or squeezed(heading(own).name) == names[0]):
+        if comparable(own) and (comparable(own) in names or comparable(heading(own).name) == names[0]):
             return field, 0
     found = _FIELDS.get(names[0]) or _FIELDS.get(names[1])
     replaced = found and {"time": "measured_at"}.get(found[0], found[0])
@@ -50,18 +50,19 @@ def field_of(key: str, options: ReadOptions) -> tuple[str, int] | None:
     return found
 
 
-def value_of(entries: Sequence[Entry], *names: str) -> str | None:
+def value_of(entries: Sequence[KeyValue], *names: str) -> str | None:
     """A vendor's value, with the unit that its key may hold. `names` are in lower case, without spaces."""
     for key, value in entries:
         label = heading(key)
-        if squeezed(label.name) in names:
+        if comparable(label.name) in names:
             return f"{value} {label.unit}" if label.unit and value[-1:].isdigit() else value
     return None
 
 
-def entries_of(lines: Sequence[str], separator: str | None, options: ReadOptions) -> list[Entry]:
-    entries: list[Entry] = []
-    parts = (part for line in lines for part in _apart(line[:20_000]))
+def entries_of(lines: Sequence[str], separator: str | None, options: ReadOptions) -> list[KeyValue]:
+    """The keys and values in the lines around a table, in any of the usual styles."""
+    entries: list[KeyValue] = []
+    parts = (part for line in lines for part in _pairs_of_one_line(line[:20_000]))
     rows = deque(_cells(part, separator, options) for part in parts)
     while rows:
         cells, joint = rows.popleft()
@@ -72,14 +73,14 @@ def entries_of(lines: Sequence[str], separator: str | None, options: ReadOptions
     return [(key, value) for key, value in entries if key and value]
 
 
-def _apart(line: str) -> list[str]:
+def _pairs_of_one_line(line: str) -> list[str]:
     """Pairs that share a line: "Wafer ID: W01   Operator: Kim"."""
     return _BETWEEN_PAIRS.split(line) if len(line) < 500 and _PAIR.match(line) else [line]
 
 
 def _is_row_of_keys(cells: list[str], below: list[str], options: ReadOptions) -> bool:
     def is_key(cell: str) -> bool:
-        return (field_of(cell, options) is not None or squeezed(cell) in _OTHER_KEYS) and not _PAIR.match(cell)
+        return (field_of(cell, options) is not None or comparable(cell) in _OTHER_KEYS) and not _PAIR.match(cell)
 
     known = [is_key(cell) for cell in cells[:20]]
     if len(cells) < 2 or not any(known):
@@ -117,7 +118,7 @@ def _at_spaces(words: list[str], options: ReadOptions) -> list[str]:
     return words if len(words) == 2 and any(map(str.isdigit, words[1])) else []
 
 
-def _pairs(cells: list[str], joint: str, options: ReadOptions) -> Iterator[Entry]:
+def _pairs(cells: list[str], joint: str, options: ReadOptions) -> Iterator[KeyValue]:
     while cells:
         inline = _PAIR.match(cells[0].strip() if len(cells) == 1 else cells[0].lstrip())
         if inline:

@@ -11,7 +11,7 @@ import numpy as np
 
 from waferstress.errors import InputError
 from waferstress.formats.limits import MAX_CELLS, MAX_HEADER_LINES, check_count
-from waferstress.formats.options import cure
+from waferstress.formats.options import option_advice
 from waferstress.formats.text.dialect import Dialect, is_number, is_text, split
 from waferstress.scan import Floats
 
@@ -22,7 +22,9 @@ _SUMMARY = re.compile(r"^\W*(?:total|sum|summe|mean|average|avg|median|min|max|s
 
 
 @dataclass
-class Body:
+class RowReader:
+    """Reads a table's rows, and gathers what it meets beside the numbers."""
+
     dialect: Dialect
     labels: dict[int, list[str]]
     """The first two different values of each column that is read as text."""
@@ -31,6 +33,7 @@ class Body:
     remarks: list[str] = field(default_factory=list)
     """Comments among the rows, and the lines below them."""
     ended_at: tuple[int, str] | None = None
+    """The number and text of the first line below the rows."""
 
     def read(self, text: str, start: int, first_line: int, keep_empty: bool) -> tuple[Floats, Floats]:
         """The rows' values, and their line numbers."""
@@ -45,14 +48,14 @@ class Body:
             at = [number for number, line in enumerate(lines, first_line) if line.strip(blank)]
             rows = lines if len(at) == len(lines) else [lines[number - first_line] for number in at]
             first_line += len(lines)
-            block = self._quickly(rows) if rows and not self.ended_at else None
+            block = self._read_with_numpy(rows) if rows and not self.ended_at else None
             if block is None:
-                block, at = self._carefully(rows, at)
+                block, at = self._read_cell_by_cell(rows, at)
             blocks.append(block)
             numbers.append(np.array(at, dtype=float))
         return np.concatenate(blocks), np.concatenate(numbers)
 
-    def _quickly(self, rows: list[str]) -> Floats | None:
+    def _read_with_numpy(self, rows: list[str]) -> Floats | None:
         separator, text = self.dialect.separator, "\n" + "\n".join(rows) + "\n"
         if self.labels and _SUMMARY.search(text):
             return None
@@ -97,7 +100,7 @@ class Body:
 
         return collect
 
-    def _carefully(self, rows: list[str], at: list[int]) -> tuple[Floats, list[int]]:
+    def _read_cell_by_cell(self, rows: list[str], at: list[int]) -> tuple[Floats, list[int]]:
         values, kept = [], []
         for number, row in zip(at, rows, strict=True):
             cells = split(row, self.dialect.separator)
@@ -108,7 +111,7 @@ class Body:
                 raise InputError(
                     f"line {line} ({quoted(content)}) is not a row of numbers, yet more rows follow; "
                     "mend that line, save each scan in a file of its own or, if the file holds other tables, "
-                    f"name the scan's lines with {cure('table_lines', '12-611')}"
+                    f"name the scan's lines with {option_advice('table_lines', '12-611')}"
                 )
             else:
                 values.append(self._numbers(cells, number))
@@ -162,7 +165,10 @@ def _chunks(text: str, start: int) -> Iterator[list[str]]:
 
 
 def _refuse_cut_row(text: str, start: int, dialect: Dialect) -> None:
-    """Many sound files lack the last line end, so a last row is called cut only if it is unlike those before it."""
+    """Refuse a text that stops within its last row.
+
+    Many sound files lack the last line end, so a last row is called cut only if it is unlike those before it.
+    """
     begin = text.rfind("\n", 0, max(start, len(text) - 2**16)) + 1
     tail = text[begin:].split("\n")[-200:]
     if not tail[-1].strip():

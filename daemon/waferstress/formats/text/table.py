@@ -12,9 +12,9 @@ from waferstress.formats.limits import MAX_HEADER_LINES, MAX_POINTS, check_count
 from waferstress.formats.options import ReadOptions
 from waferstress.formats.text.dialect import SEPARATOR_NAMES, Dialect, find_dialect, is_number, is_text, split
 from waferstress.formats.text.heading_row import find_headings
-from waferstress.formats.text.headings import Heading, heading, is_unit, squeezed
-from waferstress.formats.text.key_values import Entry, entries_of, field_of
-from waferstress.formats.text.rows import Body, quoted
+from waferstress.formats.text.headings import Heading, comparable, heading, is_unit
+from waferstress.formats.text.key_values import KeyValue, entries_of, field_of
+from waferstress.formats.text.rows import RowReader, quoted
 from waferstress.scan import Floats
 
 _EXCEL_HINT = re.compile(r'"?sep=.?"?[,;\t]*', re.IGNORECASE)
@@ -22,9 +22,11 @@ _EXCEL_HINT = re.compile(r'"?sep=.?"?[,;\t]*', re.IGNORECASE)
 
 @dataclass(frozen=True, eq=False)
 class Table:
+    """A table of numbers with all that stands around it."""
+
     titles: Sequence[str]
     """The lines above the headings."""
-    entries: Sequence[Entry]
+    entries: Sequence[KeyValue]
     headings: Sequence[Heading]
     """One for each column, or none."""
     values: Floats
@@ -57,6 +59,7 @@ class Table:
 
 
 def find_table(text: str, options: ReadOptions) -> Table | None:
+    """The one table of numbers in a text, with the keys and headings around it. None if there is none."""
     check_count(text.count("\n"), MAX_POINTS + MAX_HEADER_LINES, "lines")
     earliest, _, last = (options.table_lines or "1-").partition("-")
     below = []
@@ -79,23 +82,23 @@ def find_table(text: str, options: ReadOptions) -> Table | None:
     # What stands beyond an empty column is a block of notes beside the table.
     joined = takewhile(lambda column: column[0] < dialect.needed or column[1].text, enumerate(headings))
     keyed = {at: key for at, label in joined if (key := _key_column(at, label, options))}
-    body = Body(dialect, {at: [] for at in (*dialect.text_columns, *keyed)})
-    values, line_numbers = body.read(text, start, first_line, keep_empty=options.pixel_size is not None)
-    entries = entries_of([*titles, *body.remarks, *below], dialect.separator, options)
+    reader = RowReader(dialect, {at: [] for at in (*dialect.text_columns, *keyed)})
+    values, line_numbers = reader.read(text, start, first_line, keep_empty=options.pixel_size is not None)
+    entries = entries_of([*titles, *reader.remarks, *below], dialect.separator, options)
     for at, key in keyed.items():
         # Two wafers or phases in one table must be noticed. A varying "Step" or "Sample" only counts the rows.
-        if len(body.labels[at]) == 1 or (key in ("wafer_id", "lot", "phase") and headings[at].words != ["sample"]):
-            entries += [(headings[at].text, value) for value in body.labels[at]]
+        if len(reader.labels[at]) == 1 or (key in ("wafer_id", "lot", "phase") and headings[at].words != ["sample"]):
+            entries += [(headings[at].text, value) for value in reader.labels[at]]
     faults = {
         at: f"column {at + 1} holds text, such as {quoted(seen[0])}; write bare numbers, and the unit in the heading"
-        for at, seen in body.labels.items()
+        for at, seen in reader.labels.items()
         if seen
     }
-    return Table(titles, entries, headings, values, line_numbers, faults | body.faults, dialect)
+    return Table(titles, entries, headings, values, line_numbers, faults | reader.faults, dialect)
 
 
 def with_top_row_as_headings(table: Table) -> Table:
-    """For a table whose headings are all numbers, and so were read as its first row."""
+    """Make headings of a table's first row, where they are all numbers and so were read as data."""
     headings = [heading("" if np.isnan(value) else f"{value:.15g}") for value in table.values[0]]
     return replace(table, headings=headings, values=table.values[1:], line_numbers=table.line_numbers[1:])
 
@@ -140,7 +143,7 @@ def _find_start(text: str, dialect: Dialect, earliest: int, bare: bool) -> tuple
 
 
 def _may_be_row(cells: list[str], dialect: Dialect) -> bool:
-    """A ruler of dashes, and angles over their columns, pass for numbers at first sight."""
+    """Whether cells may be data. A ruler of dashes, and angles over their columns, pass for it at first sight."""
     filled = [cell for cell in cells if cell]
     if filled and (all(set(cell) == {"-"} for cell in filled) or all(cell.endswith("°") for cell in filled)):
         return False
@@ -149,8 +152,8 @@ def _may_be_row(cells: list[str], dialect: Dialect) -> bool:
 
 def _key_column(index: int, label: Heading, options: ReadOptions) -> str | None:
     """The header field that a column holds on every row, as "Wafer ID" does in a database's export."""
-    given = {squeezed(str(column)) for column in (options.columns or {}).values()}
-    if not label.text or label.role or given & {str(index + 1), squeezed(label.text), squeezed(label.name)}:
+    given = {comparable(str(column)) for column in (options.columns or {}).values()}
+    if not label.text or label.role or given & {str(index + 1), comparable(label.text), comparable(label.name)}:
         return None
     found = None if is_number(label.text) else field_of(label.text, options)
     return found[0] if found and found[0] not in ("points", "angle") else None

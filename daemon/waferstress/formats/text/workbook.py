@@ -8,7 +8,7 @@ from typing import Any
 
 from waferstress.errors import InputError
 from waferstress.formats.limits import MAX_HEADER_LINES, MAX_SHEET_CELLS, MAX_UNPACKED_BYTES, check_count, check_size
-from waferstress.formats.options import ReadOptions, cure
+from waferstress.formats.options import ReadOptions, option_advice
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 _FILLED_CELL = re.compile(rb'c r="([A-Z]{1,3})(\d+)"[^>/]*>')
@@ -17,7 +17,7 @@ _DATA_ROW = re.compile(r"^.*?(?:^|[\t;, ])-?\d[\d.,e+-]*(?:[\t;, ]+-?\d|$)", re.
 
 
 def is_workbook(data: bytes) -> bool:
-    """Also refuses any archive that would unpack past the limit, before a library opens it."""
+    """Whether a file is a workbook. Refuses any archive that would unpack past the limit, before a library opens it."""
     if data.startswith(_OLD_EXCEL):
         return "Workbook".encode("utf-16-le") in data
     if not data.startswith(b"PK\x03\x04"):
@@ -36,7 +36,9 @@ def sheet_text(data: bytes, options: ReadOptions) -> tuple[str, str, list[str]]:
     rows = {name: len(_DATA_ROW.findall(text, 0, 2**20)) for name, text in sheets.items()}
     tables = [name for name in sheets if rows[name] >= 10]
     if len(tables) > 1:
-        raise InputError(f"the sheets {_listed(tables)} all hold tables; choose one with {cure('sheet', tables[0])}")
+        raise InputError(
+            f"the sheets {_listed(tables)} all hold tables; choose one with {option_advice('sheet', tables[0])}"
+        )
     name = max(rows, key=lambda name: rows[name])
     text = sheets.pop(name)
     return text, name, "".join(sheets.values()).split("\n")[:MAX_HEADER_LINES]
@@ -56,7 +58,9 @@ def _sheets(data: bytes, wanted: str | None) -> dict[str, str]:
             names = [sheet.name for sheet in found if sheet.name.strip().casefold() == wanted.strip().casefold()]
         if not names:
             there = _listed([sheet.name for sheet in found])
-            raise InputError(f"the sheet to read is not among {there}; choose one with {cure('sheet', 'Sheet1')}")
+            raise InputError(
+                f"the sheet to read is not among {there}; choose one with {option_advice('sheet', 'Sheet1')}"
+            )
         return {name: _text(book.get_sheet_by_name(name).to_python(skip_empty_area=False)) for name in names}
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
@@ -65,7 +69,7 @@ def _sheets(data: bytes, wanted: str | None) -> dict[str, str]:
 
 
 def _check_extent(data: bytes) -> None:
-    """The reader lays a sheet out in full, so one stray cell in a far corner would take all memory."""
+    """Refuse a sheet with a stray cell in a far corner: the reader lays it out in full, which would take all memory."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         for name in archive.namelist():
             if not name.startswith("xl/worksheets/") or not name.endswith(".xml"):

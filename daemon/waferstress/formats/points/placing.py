@@ -2,32 +2,33 @@
 
 import numpy as np
 
-from waferstress.formats.centring import line_centre, map_centre
-from waferstress.formats.metadata.header import Stated
+from waferstress.formats.metadata.header import StatedValues
 from waferstress.formats.options import ReadOptions
-from waferstress.formats.readers.raw_scan import Reading
+from waferstress.formats.points.centring import line_centre, map_centre
+from waferstress.formats.readers.raw_scan import RawScan
 from waferstress.scan import Scan
 from waferstress.units import MM
 
 
-def place(reading: Reading, stated: Stated, options: ReadOptions) -> Scan:
+def in_wafer_axes(raw: RawScan, stated: StatedValues, options: ReadOptions) -> Scan:
+    """The Scan of a file's points: centred, flipped as the options say, and with each line at its angle."""
     notes = {}
     if flipped := [axis for axis, flip in (("y", options.flip_y), ("z", options.flip_z)) if flip]:
         notes["flipped"] = " and ".join(flipped)
-    z = -reading.z if options.flip_z else reading.z
+    z = -raw.z if options.flip_z else raw.z
     mirror = -1 if options.flip_y else 1
-    if reading.y is not None:
-        x0, y0 = map_centre(reading.x, reading.y, z, options.origin)
+    if raw.y is not None:
+        x0, y0 = map_centre(raw.x, raw.y, z, options.origin)
         if x0 or y0:
             notes["centre"] = f"taken as the middle of the scan, the file's x = {x0 / MM:g} mm, y = {y0 / MM:g} mm"
-        return Scan(reading.x - x0, mirror * (reading.y - y0), z, None, stated.header, notes=notes)
-    angle = reading.angle_deg
+        return Scan(raw.x - x0, mirror * (raw.y - y0), z, None, stated.header, notes=notes)
+    angle = raw.angle_deg
     if angle is None:
         angle = np.full(len(z), stated.angle_deg or 0.0)
         notes["angle"] = f"from the {stated.angle_origin}" if stated.angle_origin else "not stated, so 0"
-    if centre := line_centre(reading.x, angle, z, stated.header.wafer_diameter, options.origin):
+    if centre := line_centre(raw.x, angle, z, stated.header.wafer_diameter, options.origin):
         notes["centre"] = f"taken as the middle of the scan, the file's position {centre / MM:g} mm"
-    position, angle = reading.x - centre, mirror * angle
+    position, angle = raw.x - centre, mirror * angle
     # Rounded so that the line at 90 degrees has x = 0 exactly, and 190.1 is the same line as 10.1.
     cosine, sine = np.cos(np.radians(angle)).round(15), np.sin(np.radians(angle)).round(15)
     return Scan(position * cosine, position * sine, z, (angle % 180).round(9) % 180, stated.header, notes=notes)

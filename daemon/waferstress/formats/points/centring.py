@@ -6,13 +6,14 @@ Each function returns how far the coordinates must move, and refuses where the p
 import numpy as np
 
 from waferstress.errors import InputError
-from waferstress.formats.options import cure
+from waferstress.formats.options import option_advice
 from waferstress.scan import Floats
 
-_CURE = f"use {cure('origin', 'edge')} if the middle of the scan is the wafer's centre, or 'centre' if 0 is"
+_ADVICE = f"use {option_advice('origin', 'edge')} if the middle of the scan is the wafer's centre, or 'centre' if 0 is"
 
 
 def line_centre(position: Floats, angle: Floats, z: Floats, diameter: float | None, origin: str | None) -> float:
+    """The position along the lines at which the wafer's centre lies."""
     if origin == "centre" or (origin is None and not _one_sided(position)):
         return 0.0
     directions = np.unique(angle % 360)
@@ -22,10 +23,11 @@ def line_centre(position: Floats, angle: Floats, z: Floats, diameter: float | No
     all_round = np.diff(directions, append=directions[0] + 360).max() < 180
     if all_round and not _bends_about_its_middle(position, z):
         return 0.0
-    raise InputError(f"the lines all lie on one side of position 0, so they may be radii or whole diameters; {_CURE}")
+    raise InputError(f"the lines all lie on one side of position 0, so they may be radii or whole diameters; {_ADVICE}")
 
 
 def map_centre(x: Floats, y: Floats, z: Floats, origin: str | None) -> tuple[float, float]:
+    """The x and y at which the wafer's centre lies."""
     sided = [np.ptp(axis) > 0 and _one_sided(axis) for axis in (x, y)]
     if origin == "centre" or (origin is None and not any(sided)):
         return 0.0, 0.0
@@ -42,7 +44,7 @@ def map_centre(x: Floats, y: Floats, z: Floats, origin: str | None) -> tuple[flo
     starts_at_zero = all(sided) and max(np.abs(x).min(), np.abs(y).min()) <= 0.1 * size
     if starts_at_zero and np.hypot(x, y)[measured].max() >= 0.85 * np.hypot(np.abs(x).max(), np.abs(y).max()):
         return middle
-    raise InputError(f"the points all lie to one side of x = 0 or y = 0, so the wafer's centre is unknown; {_CURE}")
+    raise InputError(f"the points all lie to one side of x = 0 or y = 0, so the wafer's centre is unknown; {_ADVICE}")
 
 
 def _middle(values: Floats) -> float:
@@ -56,7 +58,10 @@ def _one_sided(values: Floats) -> bool:
 
 
 def _bends_about_its_middle(position: Floats, z: Floats) -> bool:
-    """Tilt cancels over lines that point all round, so their mean parabola has its vertex at the wafer's centre."""
+    """Whether the lines are whole diameters, rather than radii.
+
+    Tilt cancels over lines that point all round, so their mean parabola has its vertex at the wafer's centre.
+    """
     measured = ~np.isnan(z)
     along = (position[measured] - _middle(position)) / (np.ptp(position) or 1)
     (bend, slope, _), *_ = np.linalg.lstsq(np.vander(along, 3), z[measured])

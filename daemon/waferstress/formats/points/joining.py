@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from waferstress.errors import InputError
-from waferstress.formats.options import cure
+from waferstress.formats.options import option_advice
 from waferstress.scan import Header, Origin, Scan
 
 _SHARED = [field.name for field in fields(Header) if field.name not in ("measured_at", "extra", "origins")]
 
 
 def join(scans: Sequence[Scan]) -> Scan:
-    """The result does not depend on the order of the scans. Its time is that of the last line."""
+    """One scan of several lines, whatever their order. Its time is that of the last line."""
     if len(scans) == 1:
         return scans[0]
     if not scans:
@@ -27,7 +27,7 @@ def join(scans: Sequence[Scan]) -> Scan:
             if angle in owners:
                 raise InputError(
                     f"{_name(scan)}: its line at {angle:g} degrees is in {_name(owners[angle])} too; keep one file for "
-                    f"each angle, named like W01_pre_90.csv or by {cure('name_pattern', '{wafer}_{angle}')}"
+                    f"each angle, named like W01_pre_90.csv or by {option_advice('name_pattern', '{wafer}_{angle}')}"
                 )
             owners[angle] = scan
     ordered = list(dict.fromkeys(owners[angle] for angle in sorted(owners)))
