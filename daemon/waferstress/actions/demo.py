@@ -60,13 +60,20 @@ _PATIENCE_SECONDS = 300
 
 @dataclass(frozen=True)
 class Outcome:
-    way: str
+    """One wafer's result beside its truth."""
+
+    came_by: str
     pattern: str
     true_mpa: float
     row: Row
 
+    @property
+    def relative_error(self) -> float:
+        return abs((self.row.stress_mpa or 0) / self.true_mpa - 1)
+
 
 def run_demo(folder: Path) -> list[Outcome]:
+    """Set up an installation in `folder`, send it the lot by folder and by VISA, and wait for the results."""
     exports, instrument, tool = folder / "exports", Instrument(), Tool()
     exports.mkdir(parents=True)
     wafers = [Wafer(f"W{number:02}", film, "DEMO") for number, (*_, film) in enumerate(_LOT, start=1)]
@@ -100,6 +107,7 @@ def _is_finished(folder: Path) -> bool:
 
 @contextmanager
 def _daemon(folder: Path) -> Iterator[Callable[[Callable[[], bool]], None]]:
+    """Run the daemon, and give a function that waits for a condition for as long as the daemon lives."""
     log = folder / "daemon.log"
     command = [sys.executable, "-m", "waferstress", "run", "--config", str(folder / SETTINGS_FILE)]
     # A real installation's overrides must not lead simulated wafers into its archive.

@@ -1,1 +1,9 @@
-"""A simulated wafer and tool. The physics (`wafer`, `tool`, `lot`) knows nothing of what serves it."""
+"""A simulated wafer and stress tool, for trying the daemon without hardware and for testing it against a known truth.
+
+There are two halves, which know nothing of each other:
+
+- The physics makes scan files: `tool.Tool` scans a `wafer.Wafer`, and `lot.measure_lot` runs several.
+- The link serves them: `serving` puts an `instrument.Instrument` on a socket or a terminal, with `faults.Faults`.
+
+Import from those modules. Only the physics needs NumPy, and the command line must start without it.
+"""

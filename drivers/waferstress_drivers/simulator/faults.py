@@ -8,6 +8,8 @@ from enum import StrEnum
 
 
 class Fault(StrEnum):
+    """One way to spoil an exchange of a command and its reply."""
+
     LATE = "late"
     """The reply comes after a delay."""
     SILENT = "silent"
@@ -48,6 +50,7 @@ class Faults:
 
     @property
     def absent(self) -> bool:
+        """Whether the instrument is off or unplugged just now."""
         return time.monotonic() < self._back_at
 
     def order(self, fault: Fault, command: str = "", times: int = 1) -> None:
@@ -55,6 +58,7 @@ class Faults:
         self._orders += [(command.encode(), fault)] * times
 
     def draw(self, command: bytes) -> Fault | None:
+        """Decide which fault, if any, spoils the exchange that this command starts."""
         self.exchanges += 1
         if order := next((order for order in self._orders if command.startswith(order[0])), None):
             self._orders.remove(order)

@@ -7,6 +7,8 @@ from threading import Lock
 
 
 class Instrument:
+    """Holds scans until a host has fetched and acknowledged them."""
+
     def __init__(self, scans: Iterable[bytes] = ()) -> None:
         self.acknowledged: list[bytes] = []
         self._lock = Lock()
@@ -25,7 +27,7 @@ class Instrument:
             self._scans[b"%d" % next(self._numbers)] = scan
 
     def reboot(self) -> None:
-        """Scans survive, but under ids that others had before."""
+        """Switch off and on. The scans survive, but under ids that others had before."""
         with self._lock:
             self._numbers = count(1)
             self._scans = {b"%d" % next(self._numbers): scan for scan in self._scans.values()}

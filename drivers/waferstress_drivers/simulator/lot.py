@@ -16,6 +16,8 @@ _TOOL = Tool()
 
 @dataclass(frozen=True)
 class Measured:
+    """A wafer, its two scan files and the stress that they should give."""
+
     wafer: Wafer
     pre: bytes
     post: bytes

@@ -19,6 +19,8 @@ _HOST = "127.0.0.1"
 
 @dataclass(frozen=True)
 class Address:
+    """Where a served instrument can be reached."""
+
     port: str
     """For a `serial` source."""
     resource: str
@@ -29,7 +31,7 @@ class Address:
 def serve_tcp(
     instrument: Instrument, port: int = 0, *, faults: Faults | None = None, baud_rate: int | None = None
 ) -> Iterator[Address]:
-    """Port 0 is any free one. Raises OSError if the port is taken."""
+    """Serve the instrument on a loopback port; 0 is any free one. Raises OSError if the port is taken."""
     session = Session(instrument, faults or Faults(), baud_rate, Event())
 
     def attend(connection: socket.socket) -> None:
@@ -58,7 +60,10 @@ def serve_tcp(
 def serve_pty(
     instrument: Instrument, link: Path | None = None, *, faults: Faults | None = None, baud_rate: int | None = None
 ) -> Iterator[Address]:
-    """With `link`, the device has that lasting name, and really disappears when unplugged. Without, it falls silent."""
+    """Serve the instrument on a pseudo-terminal.
+
+    With `link`, the device has that lasting name, and really disappears when unplugged. Without, it falls silent.
+    """
     session = Session(instrument, faults or Faults(), baud_rate, Event())
     terminal = Terminal(link)
 

@@ -33,13 +33,15 @@ class Wire:
 
 @dataclass(frozen=True)
 class Session:
+    """Answers a host's commands at the link's speed, and spoils the replies that `faults` picks."""
+
     instrument: Instrument
     faults: Faults
     baud_rate: int | None
     stop: Event
 
     def serve(self, wire: Wire) -> None:
-        """Return on `stop` or when the host hangs up. Raises UnpluggedError and OSError."""
+        """Answer commands until `stop` is set or the host hangs up. Raises UnpluggedError and OSError."""
         pending = previous = b""
         while not self.stop.is_set():
             if wire.readable(WAKE_SECONDS):
@@ -66,7 +68,8 @@ class Session:
         elif fault is Fault.TRICKLE:
             self._send(wire, reply, len(reply) / self.faults.seconds)
         else:
-            self._send(wire, self._spoilt(reply, previous, fault), self.baud_rate and self.baud_rate / 10)
+            bytes_per_second = self.baud_rate / 10 if self.baud_rate else None
+            self._send(wire, self._spoilt(reply, previous, fault), bytes_per_second)
         if fault is Fault.UNPLUG:
             raise UnpluggedError
         return reply

@@ -12,6 +12,8 @@ from waferstress_drivers.simulator.wafer import SUBSTRATE, Wafer
 
 @dataclass(frozen=True)
 class Tool:
+    """Where a tool measures, and how well."""
+
     layout: Literal["lines", "grid"] = "lines"
     lines: int = 12
     points: int = 50
@@ -23,7 +25,10 @@ class Tool:
     """Each diameter scan has its own error of height of about this size, and a tilt that adds as much at the edge."""
 
     def scan(self, wafer: Wafer, phase: Literal["pre", "post"], measured_at: datetime, **header: str) -> bytes:
-        """The same arguments give the same bytes. `header` adds keys or replaces them, and "" leaves one out."""
+        """Measure the wafer and return its file. The same arguments give the same bytes.
+
+        `header` adds keys or replaces them, and "" leaves one out.
+        """
         radius = self.reach * wafer.diameter / 2
         along = np.linspace(-radius, radius, self.points)
         random = wafer.random(f"{phase} {measured_at.isoformat()}")

@@ -13,6 +13,8 @@ SUBSTRATE = "Si(100)"
 
 @dataclass(frozen=True)
 class Film:
+    """A film's true stress and thickness."""
+
     stress: float = 200e6
     """Tensile is positive. An uneven film varies about this."""
     thickness: float = 500e-9
@@ -27,13 +29,15 @@ class Film:
             Pattern.WEDGE: x / 2,
             Pattern.SPOT: np.exp(-((x - 0.3) ** 2 + (y - 0.2) ** 2) / (2 * 0.25**2)),
         }.get(self.pattern, np.zeros_like(x))
-        directed = np.array([0.5, -0.5, 0.2]) * (self.pattern == Pattern.DIRECTED)
+        directed = np.array([0.5, -0.5, 0.2]) if self.pattern == Pattern.DIRECTED else np.zeros(3)
         equibiaxial = np.outer(1 + self.unevenness * shape, [1.0, 1.0, 0.0])
         return np.asarray(self.stress * (equibiaxial + self.unevenness * directed))
 
 
 @dataclass(frozen=True)
 class Wafer:
+    """A wafer's shape, bare and with its film."""
+
     wafer_id: str
     film: Film = Film()
     lot: str | None = None
@@ -65,4 +69,5 @@ class Wafer:
         return float(weight @ self.film.tensor(reach * x, reach * y)[:, :2].mean(axis=1))
 
     def random(self, purpose: str) -> np.random.Generator:
+        """Random numbers that depend only on this wafer and the purpose."""
         return np.random.default_rng([abs(self.seed), zlib.crc32(f"{self.lot}/{self.wafer_id}/{purpose}".encode())])

@@ -34,7 +34,11 @@ def test_the_tolerances_add_in_squares_and_the_substrates_counts_twice():
     assert run()[2].thickness_uncertainty is None
 
 
-@pytest.mark.parametrize("points", [STAR, grid(25), scattered(600)], ids=["diameters", "grid", "scattered"])
+@pytest.mark.parametrize(
+    "points",
+    [STAR, pytest.param(grid(25), marks=pytest.mark.slow), pytest.param(scattered(600), marks=pytest.mark.slow)],
+    ids=["diameters", "grid", "scattered"],
+)
 @pytest.mark.parametrize(("film", "limit"), [("directed", 0.2), ("radial", 1), ("wedge", 1), ("spot", 3)])
 def test_plate_recovers_the_film(points, film, limit):
     trial, curvature, stress = run(film, points, told=PLATE)
@@ -44,6 +48,7 @@ def test_plate_recovers_the_film(points, film, limit):
     assert stress.field.summary.mean / MPA == pytest.approx(true_mean, abs=limit / 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("points", [grid(91), diameters(60, 100), diameters(150, 40)], ids=["grid", "lines", "fan"])
 def test_plate_on_more_points_than_it_fits(points):
     large = replace(USUAL, substrate=find_substrate("GaAs(100)"), wafer_diameter=200 * MM)
@@ -92,6 +97,7 @@ def test_a_small_patch_far_from_the_centre_is_judged_about_its_own_middle():
     assert warnings_of(points=Points(patch.x + 0.6, patch.y + 0.3), noise=0.5 * NM) == {}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "films"),
     [("stoney", ["uniform"] * 3), ("plate", ["directed", "radial", "spot"])],

@@ -37,12 +37,18 @@ def test_stoney_biased_needs_a_material_unevenness(points):
     assert "stoney_biased" in warnings_of(Film(lambda x, y: 200 + 200 * (x**2 + y**2)), points)
 
 
+@pytest.mark.slow
 def test_noise_on_a_weak_even_film_is_no_unevenness():
     assert [warnings_of(even(2), noise=20 * NM, seed=seed) for seed in range(10)] == [{}] * 10
 
 
-def test_wafers_without_a_film_are_below_noise():
+@pytest.mark.slow
+def test_wafers_of_many_kinds_without_a_film_are_below_noise():
     assert unchanged_found(12) == 12
+
+
+def test_a_wafer_without_a_film_is_below_noise():
+    assert list(warnings_of(even(0))) == ["below_noise"]
     assert list(warnings_of(even(0), diameters(1, 100), told={"film_thickness": None})) == ["below_noise"]
 
 

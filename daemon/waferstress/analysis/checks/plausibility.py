@@ -2,27 +2,28 @@
 
 import math
 
-from waferstress.analysis.checks.limits import size
+from waferstress.analysis.checks.limits import typical_size
 from waferstress.analysis.values import Summary
 from waferstress.inputs import Caution, Inputs
 from waferstress.units import GPA, MM, MPA, NM, UM, format_length
 
-SUBSTRATES = (20 * UM, 10 * MM)
+SUBSTRATE_THICKNESSES = (20 * UM, 10 * MM)
 """From a thinned wafer to an optical flat."""
 THINNEST_FILM = 0.3 * NM
 """About one layer of atoms."""
 STRESSES = (0.5 * MPA, 5 * GPA)
 SLIPS = {10: "nm and A", 1000: "um and nm", 10_000: "um and A"}
+"""The factors by which mixed-up units change a stress."""
 CHECK_UNITS = "Check both thicknesses and their units (A, nm, um, mm) and the unit of the heights, then reprocess."
 
 
 def implausible_thickness(inputs: Inputs) -> Caution | None:
+    """Warn of a substrate or film whose thickness no real one has."""
     h, t = inputs.substrate_thickness, inputs.film_thickness
     faults = []
-    if h is not None and not SUBSTRATES[0] <= h <= SUBSTRATES[1]:
-        faults.append(
-            f"a substrate of {format_length(h)} is too {'thin' if h < SUBSTRATES[0] else 'thick'} for a wafer"
-        )
+    if h is not None and not SUBSTRATE_THICKNESSES[0] <= h <= SUBSTRATE_THICKNESSES[1]:
+        excess = "thin" if h < SUBSTRATE_THICKNESSES[0] else "thick"
+        faults.append(f"a substrate of {format_length(h)} is too {excess} for a wafer")
         h = None
     if t is not None and t < THINNEST_FILM:
         faults.append(f"a film of {format_length(t)} is thinner than one layer of atoms")
@@ -37,12 +38,13 @@ def implausible_thickness(inputs: Inputs) -> Caution | None:
 
 
 def implausible_stress(summary: Summary, inputs: Inputs) -> Caution | None:
-    fault = _fault(summary, inputs.stress_limits_mpa)
+    """Warn of a stress that no real film has, or that misses the recipe's limits by just a slip of unit."""
+    fault = _why_implausible(summary, inputs.stress_limits_mpa)
     return None if fault is None else Caution("implausible_stress", f"{fault}. {CHECK_UNITS}")
 
 
-def _fault(summary: Summary, limits_mpa: tuple[float, float] | None) -> str | None:
-    stress, doubt = size(summary), 3 * (summary.uncertainty or 0.0)
+def _why_implausible(summary: Summary, limits_mpa: tuple[float, float] | None) -> str | None:
+    stress, doubt = typical_size(summary), 3 * (summary.uncertainty or 0.0)
     if limits_mpa is not None and summary.mean is not None:
         (low, high), mean = limits_mpa, summary.mean / MPA
         if low <= mean <= high:

@@ -14,12 +14,13 @@ from waferstress.substrates import Substrate, isotropic
 
 Stiffness = tuple[float, float, float]
 PLANE_TERMS = 3
+"""The first polynomials describe a plane, which costs no energy."""
 TYPICAL_POISSON_RATIO = 0.25
 """Sizes a warning where the substrate's own is not known. It never enters a stress."""
 
 
 def relative_stiffness(substrate: Substrate | None) -> Stiffness:
-    """Q11, Q12 and Q66 over M; those of a typical substrate where they are not known."""
+    """The plate's stiffness (Q11, Q12, Q66) over M; that of a typical substrate where it is not known."""
     if substrate is None or substrate.stiffness is None:
         return relative_stiffness(isotropic("typical", 1.0, TYPICAL_POISSON_RATIO))
     q11, q12, q66 = (q / substrate.biaxial_modulus for q in substrate.stiffness)
@@ -27,6 +28,7 @@ def relative_stiffness(substrate: Substrate | None) -> Stiffness:
 
 
 def poisson_ratio(substrate: Substrate | None) -> float:
+    """The substrate's own, or a typical one where it is not known."""
     known = None if substrate is None else substrate.poisson_ratio
     return TYPICAL_POISSON_RATIO if known is None else known
 

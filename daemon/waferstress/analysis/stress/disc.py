@@ -19,15 +19,16 @@ def degrees(degree: int) -> NDArray[np.int64]:
 
 
 def polynomials(x: Floats, y: Floats, degree: int) -> Floats:
-    """(points, polynomials), by rising degree. Each has a mean square of 1."""
+    """The polynomials' values, as (points, polynomials) by rising degree. Each has a mean square of 1."""
     n, cos, sin = _ridges(degree)
     return np.asarray(eval_chebyu(n, np.outer(x, cos) + np.outer(y, sin)))
 
 
 def curvatures(x: Floats, y: Floats, degree: int) -> Floats:
-    """(3, points, polynomials): the second derivatives xx, yy and xy."""
+    """The polynomials' second derivatives xx, yy and xy, as (3, points, polynomials)."""
     n, cos, sin = _ridges(degree)
-    along = 8 * eval_gegenbauer(np.maximum(n - 2, 0), 3.0, np.outer(x, cos) + np.outer(y, sin)) * (n >= 2)
+    position = np.outer(x, cos) + np.outer(y, sin)
+    along = np.where(n >= 2, 8 * eval_gegenbauer(np.maximum(n - 2, 0), 3.0, position), 0.0)
     return np.stack([along * cos**2, along * sin**2, along * cos * sin])
 
 
@@ -41,6 +42,7 @@ def quadrature(degree: int) -> tuple[Floats, Floats, Floats]:
 
 
 def _ridges(degree: int) -> tuple[NDArray[np.int64], Floats, Floats]:
+    """Each polynomial's degree, and the cosine and sine of its direction."""
     n = degrees(degree)
     direction = np.pi * (np.arange(len(n)) - n * (n + 1) // 2) / (n + 1)
     return n, np.cos(direction), np.sin(direction)

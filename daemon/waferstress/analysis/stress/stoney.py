@@ -7,7 +7,7 @@ from waferstress.inputs import Inputs
 
 
 def stoney_factor(inputs: Inputs) -> float | None:
-    """M h² / (6 t), or None while any of the three is not known."""
+    """The stress for each unit of curvature, M h² / (6 t). None while any of the three is not known."""
     substrate, h, t = inputs.substrate, inputs.substrate_thickness, inputs.film_thickness
     if substrate is None or h is None or t is None:
         return None
@@ -15,6 +15,8 @@ def stoney_factor(inputs: Inputs) -> float | None:
 
 
 def stoney(change: Field, factor: float) -> Field:
+    """The stress field of a change of curvature, with its uncertainties, summary and lines."""
+
     def scaled(value: float | None) -> float | None:
         return None if value is None else factor * value
 

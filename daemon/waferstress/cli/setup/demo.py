@@ -22,8 +22,7 @@ def demo(
     from waferstress.actions.demo import SETTINGS_FILE, run_demo
 
     if folder is None:
-        names = (Path("waferstress-demo" + f"-{number}" * (number > 1)) for number in count(1))
-        folder = next(name for name in names if not name.exists())
+        folder = _unused_folder()
     elif folder.exists() and any(folder.iterdir()):
         raise SettingsError(f"{folder} is not empty; give --dir a new folder")
     print("A simulated tool saves exports to a folder, and another answers over VISA.", flush=True)
@@ -34,10 +33,18 @@ def demo(
     for wafer in outcomes:
         row = wafer.row
         numbers = f"{wafer.true_mpa:>9.1f} {row.stress_mpa:>10.1f}"
-        print(f"{row.wafer_id:<6} {wafer.way:<8} {wafer.pattern:<9} {row.model:<7} {numbers}  {row.status}")
+        print(f"{row.wafer_id:<6} {wafer.came_by:<8} {wafer.pattern:<9} {row.model:<7} {numbers}  {row.status}")
     print(f"\nResults are in {plain((folder / 'results').absolute())}")
     print("Open index.html there in a browser, or ask:")
     print(f"  waferstress show W03 --config {plain(folder / SETTINGS_FILE)}")
-    if wrong := [w.row.wafer_id for w in outcomes if abs((w.row.stress_mpa or 0) / w.true_mpa - 1) > _TOLERANCE]:
+    wrong = [wafer.row.wafer_id for wafer in outcomes if wafer.relative_error > _TOLERANCE]
+    if wrong:
         typer.echo(f"Error: more than {_TOLERANCE:.0%} from the truth: {', '.join(wrong)}", err=True)
         raise typer.Exit(1)
+
+
+def _unused_folder() -> Path:
+    folder, numbers = Path("waferstress-demo"), count(2)
+    while folder.exists():
+        folder = Path(f"waferstress-demo-{next(numbers)}")
+    return folder
