@@ -1,5 +1,7 @@
 """Rows and results for the pages to show. The results come from the real analysis."""
 
+import html
+import re
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
@@ -92,3 +94,9 @@ def result(layout, change=None, *, noise=5e-9, **inputs):
     )
     found = analyse(pre, post, **INPUTS | inputs)
     return found.to_dict(), result_files(found)[POINTS_FILE]
+
+
+def text_of(page, section):
+    """The words of the section with this id, for the tests that need no browser."""
+    markup = re.search(rf'<section[^>]* id="{section}".*?</section>', page.decode(), re.DOTALL)[0]
+    return " ".join(html.unescape(re.sub("<[^>]*>", " ", markup)).split())

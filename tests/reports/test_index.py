@@ -20,6 +20,7 @@ def control_limits(page):
     return tuple(map(float, found.groups()))
 
 
+@pytest.mark.slow
 def test_an_empty_page_says_so(visit):
     page = visit(index())
     assert "No scans yet" in page.inner_text("main")
@@ -38,6 +39,7 @@ def test_a_row_gives_the_verdict_and_the_stress(visit):
     assert cells[1][-1] == "thick film"
 
 
+@pytest.mark.slow
 def test_one_search_finds_a_wafer_wherever_it_is(visit):
     page = visit(
         index(
@@ -55,6 +57,7 @@ def test_one_search_finds_a_wafer_wherever_it_is(visit):
     assert "Nothing matches" in page.inner_text("main")
 
 
+@pytest.mark.slow
 def test_search_terms(visit):
     page = visit(index([row("03", lot="L1"), row("A(4", lot="L10"), row("B4", 300, lot="L2", hours_ago=72)]))
     expected = {
@@ -72,6 +75,7 @@ def test_search_terms(visit):
         assert wafers(page) == found, query
 
 
+@pytest.mark.slow
 def test_a_chosen_status_does_not_hide_a_wafer_that_is_searched_for(visit):
     page = visit(index([row("W1"), row("W2", 300)]))
     page.click("#counts .bad")
@@ -80,6 +84,7 @@ def test_a_chosen_status_does_not_hide_a_wafer_that_is_searched_for(visit):
     assert wafers(page) == ["W1", "W2"]
 
 
+@pytest.mark.slow
 def test_sorting_is_by_value_with_the_unknown_last(visit):
     page = visit(
         index([row("W10", 9), row("W9", None, hours_ago=1), row("W2", -100, hours_ago=2), row("W1", 80, hours_ago=3)])
@@ -94,6 +99,7 @@ def test_sorting_is_by_value_with_the_unknown_last(visit):
         assert wafers(page) == order.split()
 
 
+@pytest.mark.slow
 def test_a_link_reaches_its_report_and_the_search_outlasts_the_visit(visit, tmp_path):
     folder = "a%2F#b ~晶/0a1b"
     (tmp_path / folder).mkdir(parents=True)
@@ -107,6 +113,7 @@ def test_a_link_reaches_its_report_and_the_search_outlasts_the_visit(visit, tmp_
     assert wafers(page) == ["W1"]
 
 
+@pytest.mark.slow
 def test_a_long_history_is_drawn_a_page_at_a_time_and_searched_whole(visit):
     rows = [row(f"W{n}", 200 + n % 7, hours_ago=n) for n in range(5000)]
     page = visit(index(rows, waiting=[pending(f"P{n}") for n in range(2000)]))
@@ -117,6 +124,7 @@ def test_a_long_history_is_drawn_a_page_at_a_time_and_searched_whole(visit):
     assert wafers(page) == ["W4999"]
 
 
+@pytest.mark.slow
 def test_control_limits_shrug_off_an_outlier_and_hold_for_a_searched_lot(visit):
     stresses = np.random.default_rng(3).normal(200, 5, 60)
     stresses[30], stresses[2] = 200_000, 240
@@ -157,6 +165,7 @@ def test_users_text_stays_text(visit):
         assert text in wafers(page)
 
 
+@pytest.mark.slow
 def test_without_scripts_the_newest_results_still_show(visit):
     page = visit(index([row(AWKWARD[0], 300)], waiting=[pending("W2", AWKWARD[1])]), java_script_enabled=False)
     for words in (AWKWARD[0], "Out of spec", "300.0", AWKWARD[1]):

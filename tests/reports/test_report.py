@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-from tests.reports.samples import AWKWARD, CURVATURE_PER_MPA, bowl, grid, lines, result, scattered, star
+from tests.reports.samples import AWKWARD, CURVATURE_PER_MPA, bowl, grid, lines, result, scattered, star, text_of
 from waferstress.library import analyse, read_scan
 from waferstress.reports.report import report_html
 from waferstress.results.result import POINTS_FILE, result_files
@@ -26,6 +26,7 @@ def titles(page, kind):
     ],
     ids=["diameters", "scattered", "patch"],
 )
+@pytest.mark.slow
 def test_an_area_gets_maps_and_profiles(visit, layout, inputs, note):
     html = report_html(*result(layout, **inputs))
     page = visit(html, viewport={"width": 400, "height": 800})
@@ -39,6 +40,7 @@ def test_an_area_gets_maps_and_profiles(visit, layout, inputs, note):
 
 
 @pytest.mark.parametrize("angles", [(30,), (0, 90)])
+@pytest.mark.slow
 def test_lines_get_plots_and_no_map(visit, angles):
     page = visit(report_html(*result(lines(*angles))))
     assert titles(page, "map") == []
@@ -52,16 +54,18 @@ def test_lines_get_plots_and_no_map(visit, angles):
         (200, {"stress_limits_mpa": (150, 250)}, ["In spec", "tensile", "150 to 250 MPa", "no tolerance given"]),
         (-300, {"stress_limits_mpa": (-250, -150), "film_thickness_tolerance": "10 nm"},
          ["Out of spec", "−300 MPa compressive", "50 MPa below the lower", "± 6 MPa from the thickness", "from noise"]),
-        (200, {"stress_limits_mpa": (150, 203), "film_thickness_tolerance": "10 nm"}, ["In spec", "close call"]),
-        (0, {}, ["not judged", "can't be told from zero"]),
+        pytest.param(200, {"stress_limits_mpa": (150, 203), "film_thickness_tolerance": "10 nm"},
+                     ["In spec", "close call"], marks=pytest.mark.slow),
+        pytest.param(0, {}, ["not judged", "can't be told from zero"], marks=pytest.mark.slow),
         (200, {"film_thickness": None}, ["Incomplete", "Missing: film thickness.", "Mean curvature change", "0.012"]),
     ],
 )  # fmt: skip
-def test_the_headline(visit, mpa, inputs, words):
-    shown = visit(report_html(*result(lines(0, 90), bowl(mpa), **inputs))).inner_text("#headline")
+def test_the_headline(mpa, inputs, words):
+    shown = text_of(report_html(*result(lines(0, 90), bowl(mpa), **inputs)), "headline")
     assert [word for word in words if word not in shown] == []
 
 
+@pytest.mark.slow
 def test_a_cross_points_along_the_stress_on_the_screen(visit):
     cos, sin = np.cos(np.radians(30)), np.sin(np.radians(30))
     page = visit(report_html(*result(grid(), lambda x, y: 100 * CURVATURE_PER_MPA * (x * cos + y * sin) ** 2)))
@@ -71,6 +75,7 @@ def test_a_cross_points_along_the_stress_on_the_screen(visit):
     assert (larger, smaller) == pytest.approx((30, 120), abs=2)
 
 
+@pytest.mark.slow
 def test_the_model_and_what_a_revision_changed_are_shown(visit):
     document, points_csv = result(star(), model="plate")
     document |= {"wafer_id": None, "revision": 2, "supersedes": "0a1b", "changes": ["film thickness was 480 nm"]}
@@ -80,6 +85,7 @@ def test_the_model_and_what_a_revision_changed_are_shown(visit):
     assert page.inner_text("#changes").split("\n") == ["Revision 2 replaces 0a1b", "film thickness was 480 nm"]
 
 
+@pytest.mark.slow
 def test_users_text_stays_text(visit):
     document, points_csv = result(lines(0))
     text = " ".join(AWKWARD)
@@ -103,11 +109,13 @@ def test_users_text_stays_text(visit):
 
 
 @pytest.mark.parametrize("paper", ["A4", "Letter"])
+@pytest.mark.slow
 def test_a_usual_report_prints_on_two_pages(visit, paper):
     pdf = visit(report_html(*result(star()))).pdf(format=paper)
     assert len(re.findall(rb"/Type /Page\b", pdf)) == 2
 
 
+@pytest.mark.slow
 def test_drawing_again_gives_the_same_bytes_and_keeps_no_figure():
     files = result(star())
     assert report_html(*files) == report_html(*files)
@@ -115,6 +123,7 @@ def test_drawing_again_gives_the_same_bytes_and_keeps_no_figure():
     assert not [thing for thing in gc.get_objects() if type(thing) is Figure]
 
 
+@pytest.mark.slow
 def test_a_real_wafer_without_thicknesses(visit, shared):
     found = analyse(*(read_scan(shared / "public/sic-film" / name) for name in ("pre.csv", "post.csv")))
     page = visit(report_html(found.to_dict(), result_files(found)[POINTS_FILE]))

@@ -20,8 +20,9 @@ _COLOURS = {"ok": "green", "out_of_spec": "bold red", "incomplete": "yellow"}
 
 
 def print_result(document: Document, folder: Path | None) -> None:
-    names = [f"{word} {document[key]}" for word, key in (("Wafer", "wafer_id"), ("lot", "lot"), ("step", "step"))]
-    title = ", ".join(name for name, key in zip(names, ("wafer_id", "lot", "step"), strict=True) if document[key])
+    """Print one result, and the folder that holds its files."""
+    labels = {"Wafer": document["wafer_id"], "lot": document["lot"], "step": document["step"]}
+    title = ", ".join(f"{word} {label}" for word, label in labels.items() if label)
     status = document["status"]
     terminal().print(Text.assemble((plain(title or "Result") + ": ", "bold"), (status, _COLOURS[status])))
     print_facts(_facts(document))
@@ -30,6 +31,7 @@ def print_result(document: Document, folder: Path | None) -> None:
 
 
 def print_history(history: Mapping[str, list[dict[str, Any]]], results_dir: Path) -> None:
+    """Print all that is known of one wafer."""
     for entry in history["results"]:
         if entry["current"]:
             print_result(entry["result"], results_dir / entry["folder"])
@@ -51,6 +53,8 @@ def print_history(history: Mapping[str, list[dict[str, Any]]], results_dir: Path
 
 
 def print_pending(items: Iterable[Mapping[str, Any]]) -> None:
+    """Print what has no result. A pre scan that waits needs no reason."""
+
     def facts(item: Mapping[str, Any]) -> list[tuple[str, str]]:
         if item["phase"] is None:
             return [(item["id"], item["reason"])]
@@ -71,7 +75,7 @@ def _labels(scan: Mapping[str, Any]) -> str:
 
 
 def print_facts(facts: Iterable[tuple[str, str]]) -> None:
-    """Indented labels, each with its text folded beside it."""
+    """Print indented labels, each with its text folded beside it."""
     table = Table.grid(padding=(0, 0, 0, 2), pad_edge=True)
     table.add_column(style="dim", no_wrap=True)
     table.add_column(overflow="fold")
@@ -84,7 +88,10 @@ def print_facts(facts: Iterable[tuple[str, str]]) -> None:
 
 
 def print_rows(rows: Sequence[Row]) -> None:
-    """Laid out by hand, since Rich takes half a minute over 50,000 rows. IDs are never cut short."""
+    """Print a table of results, in which IDs are never cut short.
+
+    It is laid out by hand, since Rich takes half a minute over 50,000 rows.
+    """
     columns = {
         "Wafer": [row.wafer_id for row in rows],
         "Lot": [row.lot or "" for row in rows],

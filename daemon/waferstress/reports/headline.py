@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from waferstress.reports.pictures.points import STRESS, Quantity
-from waferstress.reports.text import fixed, measured, places_for, plus_minus, stated, verdict
+from waferstress.reports.wording import fixed, measured, places_for, plus_minus, stated, verdict
 from waferstress.results.result import Document
 
 _NEEDED = {
@@ -16,6 +16,8 @@ _NEEDED = {
 
 @dataclass(frozen=True)
 class Headline:
+    """The words at the top of a report, ready to print."""
+
     style: str
     verdict: str
     reasons: list[str]
@@ -24,7 +26,7 @@ class Headline:
     noise: str
     tolerance: str
     places: int
-    """Of the mean, for the figures that stand beside it."""
+    """The decimal places of the mean, which the figures beside it keep to."""
 
 
 def headline(document: Document, quantity: Quantity) -> Headline:
@@ -36,7 +38,7 @@ def headline(document: Document, quantity: Quantity) -> Headline:
     return Headline(
         style,
         words,
-        _against(mean, total or 0, limits, places) if quantity is STRESS else _missing(document),
+        _against_limits(mean, total or 0, limits, places) if quantity is STRESS else _missing(document),
         fixed(mean, places),
         _sense(document, mean, noise or 0),
         # A wide tolerance costs the mean its decimals, but the noise keeps its own.
@@ -54,7 +56,7 @@ def _sense(document: Document, mean: float | None, noise: float) -> str:
     return "tensile" if mean > 0 else "compressive"
 
 
-def _against(mean: float, uncertainty: float, limits: list[float] | None, places: int) -> list[str]:
+def _against_limits(mean: float, uncertainty: float, limits: list[float] | None, places: int) -> list[str]:
     if not limits:
         return ["No stress limits were set, so the stress was not judged."]
     lower, upper = limits

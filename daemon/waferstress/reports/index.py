@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from urllib.parse import quote
 
 from waferstress.reports.render import render
-from waferstress.reports.text import measured, shortened, stated, verdict, visible
+from waferstress.reports.wording import measured, shortened, stated, verdict, visible
 from waferstress.results.pending import Pending
 from waferstress.results.result import REPORT_FILE
 from waferstress.results.row import Row
@@ -27,15 +27,15 @@ def index_html(
     set_aside: Sequence[Pending],
     written_at: datetime,
 ) -> bytes:
-    """`rows` come newest first."""
+    """Draw the index. `rows` come newest first."""
     kinds = {"Set aside": set_aside, "Rejected": rejected, "Waiting": waiting}
     pending = [_pending(kind, entry) for kind, entries in kinds.items() for entry in entries]
     tables = {"results": _results(rows), "pending": pending, "reportFile": REPORT_FILE}
-    return render("index.html", tables=tables, written_at=written_at, plain_rows=_ROWS_WITHOUT_SCRIPTS)
+    return render("index/page.html", tables=tables, written_at=written_at, plain_rows=_ROWS_WITHOUT_SCRIPTS)
 
 
 def _results(rows: Sequence[Row]) -> dict[str, Any]:
-    """By column, which spares the names; a column whose values repeat lists each only once."""
+    """The results as the page's script reads them: by column, so that no name is repeated for each row."""
     limits = [(row.lower_limit_mpa, row.upper_limit_mpa) for row in rows]
     stresses = [
         measured(row.stress_mpa, row.stress_uncertainty_mpa, row_limits)
@@ -45,7 +45,7 @@ def _results(rows: Sequence[Row]) -> dict[str, Any]:
         "wafer": [_text(row.wafer_id) for row in rows],
         "time": [row.measured_at for row in rows],
         "folder": [quote(row.folder, errors="surrogateescape") for row in rows],
-        "stress": [row.stress_mpa and float(f"{row.stress_mpa:.7g}") for row in rows],
+        "stress": [None if row.stress_mpa is None else float(f"{row.stress_mpa:.7g}") for row in rows],
         "stressText": [value for value, _ in stresses],
         "noise": _pooled((noise for _, noise in stresses), str),
         "lot": _pooled((row.lot for row in rows), _text),
@@ -60,6 +60,7 @@ def _results(rows: Sequence[Row]) -> dict[str, Any]:
 
 
 def _pooled(column: Iterable[_Value], shown: Callable[[_Value], object]) -> dict[str, list[Any]]:
+    """Shorten a column whose values repeat: `pool` has each value once, and `picks` has each row's place in it."""
     pool: dict[_Value, int] = {}
     picks = [pool.setdefault(value, len(pool)) for value in column]
     return {"pool": [shown(value) for value in pool], "picks": picks}

@@ -5,11 +5,11 @@ import base64
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from waferstress.reports import text
+from waferstress.reports import wording
 
 
-def _shown(value: object) -> object:
-    return text.visible(value) if isinstance(value, str) and not isinstance(value, Markup) else value
+def _made_visible(value: object) -> object:
+    return wording.visible(value) if isinstance(value, str) and not isinstance(value, Markup) else value
 
 
 def _data_url(content: bytes, media_type: str) -> str:
@@ -17,14 +17,15 @@ def _data_url(content: bytes, media_type: str) -> str:
 
 
 def _css_escaped(words: str) -> str:
-    return "".join(f"\\{ord(letter):06x}" for letter in text.visible(words))
+    """Make any text safe inside a CSS string, by giving each letter as its number."""
+    return "".join(f"\\{ord(letter):06x}" for letter in wording.visible(words))
 
 
 _TEMPLATES = Environment(
     loader=PackageLoader(__package__),
     autoescape=True,
     undefined=StrictUndefined,
-    finalize=_shown,
+    finalize=_made_visible,
     trim_blocks=True,
     lstrip_blocks=True,
     auto_reload=False,
@@ -32,15 +33,16 @@ _TEMPLATES = Environment(
 _TEMPLATES.filters.update(
     css_escaped=_css_escaped,
     data_url=_data_url,
-    fixed=text.fixed,
-    moment=text.moment,
-    shortened=text.shortened,
-    significant=text.significant,
-    stated=text.stated,
+    fixed=wording.fixed,
+    moment=wording.moment,
+    shortened=wording.shortened,
+    significant=wording.significant,
+    stated=wording.stated,
 )
-_TEMPLATES.globals.update(measured=text.measured)
+_TEMPLATES.globals.update(measured=wording.measured)
 _TEMPLATES.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":"), "allow_nan": False}
 
 
 def render(template: str, **values: object) -> bytes:
+    """The page that a file in templates/ makes of the values, in UTF-8."""
     return _TEMPLATES.get_template(template).render(values).encode()

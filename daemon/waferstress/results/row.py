@@ -11,7 +11,7 @@ class Row(NamedTuple):
     step: str | None
     recipe: str
     measured_at: str
-    """Of the post scan, in ISO 8601 with its time zone."""
+    """The time of the post scan, in ISO 8601 with its time zone."""
     status: str
     stress_mpa: float | None
     stress_uncertainty_mpa: float | None
@@ -30,11 +30,11 @@ class Row(NamedTuple):
     algorithm: str
     model: str
     warnings: str
-    """Their codes, with a space between."""
+    """The warnings' codes, with a space between."""
     revision: int
     result_id: str
     folder: str
-    """Below the results folder, with forward slashes."""
+    """The result's folder, below the results folder and with forward slashes."""
 
 
 def row_of(document: Document, folder: str) -> Row:

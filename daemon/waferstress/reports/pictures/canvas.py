@@ -31,11 +31,12 @@ class Canvas:
     paint: Painter
 
     def sample(self, picture: Floats, x: Floats, y: Floats) -> Floats:
+        """Read a painted picture at the given places, in mm."""
         where = np.array([y - self.bottom, x - self.left]) * PIXELS / self.side - 0.5
         return np.asarray(map_coordinates(picture, where, order=1, cval=np.nan), float)
 
     def paint_heights(self, points: Points, heights: Floats) -> Floats:
-        """Only what a quadric leaves over is interpolated, or a bowl seen on few lines would come out faceted."""
+        """Paint a surface. Only what a quadric leaves over is interpolated, or few lines would give a faceted bowl."""
 
         def terms(x: Floats, y: Floats) -> Floats:
             u, v = (x - self.left) / self.side, (y - self.bottom) / self.side
@@ -48,6 +49,7 @@ class Canvas:
 
 
 def canvas_for(points: Points, layout: str) -> Canvas:
+    """The canvas that holds the points, with the way of interpolating that suits their layout."""
     side = 1.01 * max(float(np.ptp(points.x)), float(np.ptp(points.y)), 1e-6)
     left, bottom = (float(axis.min() + axis.max() - side) / 2 for axis in (points.x, points.y))
     if layout == "diameters":
@@ -71,7 +73,7 @@ def _pixel_centres(left: float, bottom: float, side: float) -> tuple[Floats, Flo
 
 
 def _between_lines(points: Points, x: Floats, y: Floats) -> Painter:
-    """Along each half of each line, and then around the circle from one half-line to the next."""
+    """Interpolate along each half of each line, and then around the circle from one half-line to the next."""
     # The lines cross where each point's distance across its line puts them: not always at the origin.
     across = np.column_stack([-np.sin(np.radians(points.line_angle)), np.cos(np.radians(points.line_angle))])
     hub_x, hub_y = fitted(across, across[:, 0] * points.x + across[:, 1] * points.y, np.ones(len(across)))
@@ -100,7 +102,7 @@ def _between_lines(points: Points, x: Floats, y: Floats) -> Painter:
 
 
 def _between_points(places: Floats, *, regular: bool) -> Painter:
-    """Linear within triangles, leaving out those so long that they span a hole. `places` are in pixels."""
+    """Interpolate within triangles, leaving out those so long that they span a hole. `places` are in pixels."""
     dense = len(places) > _MOST_CORNERS
     cell = np.arange(len(places))
     if dense:
@@ -146,7 +148,7 @@ def _stretch(triangles: Delaunay) -> Floats:
 
 
 def _near_a_point(places: Floats, covered: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """Finds the holes that are smaller than a cell."""
+    """Which pixels lie close to a point. This finds the holes that are smaller than a cell."""
     empty = np.ones((PIXELS, PIXELS), bool)
     empty[places[:, 1].astype(int), places[:, 0].astype(int)] = False
     distance = np.asarray(distance_transform_edt(empty), float)

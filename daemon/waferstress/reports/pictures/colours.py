@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
 from waferstress.reports.pictures.scales import Scale
-from waferstress.reports.text import stated
+from waferstress.reports.wording import stated
 from waferstress.scan import Floats
 
 # Both can be read with any kind of colour blindness.
@@ -21,10 +21,12 @@ _LETTERS_ON_A_BAR = 28
 
 @dataclass(frozen=True)
 class Coloured:
+    """A picture and its colour bar."""
+
     png: bytes
     bar_png: bytes
     ticks: list[tuple[float, str]]
-    """The share of the bar's length, and the label."""
+    """Each tick's place as a share of the bar's length, and its label."""
 
 
 def coloured(picture: Floats, scale: Scale, colours: str) -> Coloured:
@@ -36,7 +38,7 @@ def coloured(picture: Floats, scale: Scale, colours: str) -> Coloured:
 
 
 def _png(shares: Floats, colours: str) -> bytes:
-    """With a palette, which makes it a third of the size. NaN is transparent."""
+    """Colour values from 0 to 1, leaving NaN transparent. A palette makes the file a third of the size."""
     shades = np.nan_to_num(np.rint(np.clip(shares, 0, 1) * (_SHADES - 1)), nan=_SHADES)
     image = Image.fromarray(shades.astype(np.uint8))
     image.putpalette(colormaps[colours](np.linspace(0, 1, _SHADES), bytes=True)[:, :3].tobytes() + b"\xff" * 3)

@@ -8,11 +8,11 @@ import numpy as np
 from waferstress.reports.pictures.canvas import Canvas
 from waferstress.scan import Floats
 
-_ACROSS = 11
+_CROSSES_ACROSS = 11
 _SIGMAS = 4
-"""Noise alone passes this at about one place in 3,000."""
+"""How far the principal values must differ to have a direction. Noise alone passes this at about one place in 3,000."""
 _LEAST_SHARE = 0.01
-"""Of the mean. A smaller difference may be real, but no film is the worse for it."""
+"""The least difference that is marked, as a share of the mean. No film is the worse for a smaller one."""
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Cross:
     y: float
     size: float
     angle_deg: float | None
-    """Of the larger principal value; None where the two can't be told apart."""
+    """The direction of the larger principal value; None where the two can't be told apart."""
 
 
 def split(field: Mapping[str, Floats]) -> Floats:
@@ -30,14 +30,14 @@ def split(field: Mapping[str, Floats]) -> Floats:
 
 
 def split_noise(field: Mapping[str, Floats]) -> Floats:
-    """Errs on the high side, as the covariance of xx and yy isn't in the file."""
+    """The noise of `split`. It errs on the high side, as the covariance of xx and yy isn't in the file."""
     difference: Floats = np.hypot(field["xx_uncertainty"], field["yy_uncertainty"]) / np.sqrt(2)
     return np.fmax(difference, field["xy_uncertainty"])
 
 
 def crosses(canvas: Canvas, pictures: Mapping[str, Floats], noise_picture: Floats) -> list[Cross]:
-    pitch = canvas.side / _ACROSS
-    steps = (np.arange(_ACROSS) + 0.5) * pitch
+    pitch = canvas.side / _CROSSES_ACROSS
+    steps = (np.arange(_CROSSES_ACROSS) + 0.5) * pitch
     x, y = (axis.ravel() for axis in np.meshgrid(canvas.left + steps, canvas.bottom + steps))
     at = {name: canvas.sample(picture, x, y) for name, picture in pictures.items()}
     least = np.maximum(_SIGMAS * canvas.sample(noise_picture, x, y), _LEAST_SHARE * np.abs(at["mean"]))

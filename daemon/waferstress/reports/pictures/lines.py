@@ -9,7 +9,7 @@ from waferstress.reports.pictures.canvas import bridged
 from waferstress.reports.pictures.plots import Curve, Plot, line_plot
 from waferstress.reports.pictures.points import Points, Quantity, untilted
 from waferstress.reports.pictures.scales import Scale, field_scale, height_scales
-from waferstress.reports.text import stated
+from waferstress.reports.wording import stated
 
 _SAMPLES = 400
 _POSITION = "Position along the line (mm)"

@@ -12,7 +12,7 @@ from waferstress.reports.pictures.plots import Plot
 from waferstress.reports.pictures.points import Points, Quantity, known, typical, untilted
 from waferstress.reports.pictures.rings import ring_plots
 from waferstress.reports.pictures.scales import Scale, field_scale, height_scales
-from waferstress.reports.text import fixed, places_for, significant
+from waferstress.reports.wording import fixed, places_for, significant
 from waferstress.scan import Floats
 
 

@@ -86,7 +86,7 @@ def known(values: Floats) -> Floats:
 
 
 def typical(values: Floats, percentile: float = 50) -> float:
-    """Zero where nothing is known."""
+    """The median, or another percentile, of the values that are known. Zero where none is."""
     return float(np.percentile(finite, percentile)) if (finite := known(values)).size else 0.0
 
 

@@ -8,15 +8,16 @@ from waferstress.reports.pictures.canvas import Canvas
 from waferstress.reports.pictures.plots import Curve, Plot, line_plot
 from waferstress.reports.pictures.points import Points, Quantity
 from waferstress.reports.pictures.scales import field_scale
-from waferstress.reports.text import significant
+from waferstress.reports.wording import significant
 from waferstress.scan import Floats
 
 _RINGS = 60
 _CHOSEN_RING = 0.7
-"""Of the way out: about half of a disc lies inside it."""
+"""Where the profile around the wafer is taken, as a share of the way out. About half of a disc lies inside it."""
 
 
 def ring_plots(points: Points, canvas: Canvas, pictures: Mapping[str, Floats], quantity: Quantity) -> list[Plot]:
+    """The profile along the radius and the one around a ring; none where nothing was painted."""
     distance = np.hypot(points.x, points.y)
     radii = np.linspace(distance.min(), distance.max(), _RINGS)
     degrees = _bearings(points)
@@ -33,7 +34,8 @@ def ring_plots(points: Points, canvas: Canvas, pictures: Mapping[str, Floats], q
     # The outermost rings clip only a few corners of the scan, and their average would jump.
     arc = covered * radii
     enough = (covered > 0) & ((arc >= arc.max() / 4) | (radii < radii[arc.argmax()]))
-    ring = int(np.argmax(covered * np.interp(np.linspace(0, 1, _RINGS), [0, _CHOSEN_RING, 1], [0.001, 1, 0.001])))
+    preference = np.interp(np.linspace(0, 1, _RINGS), [0, _CHOSEN_RING, 1], [0.001, 1, 0.001])
+    ring = int(np.argmax(covered * preference))
 
     def around(values: Floats) -> Floats:
         return np.where(enough, np.nansum(values, axis=1) / np.maximum(covered, 1), np.nan)

@@ -23,7 +23,7 @@ class Scale:
 
 
 def field_scale(values: Floats, noise: Floats) -> Scale:
-    """Holds every value: nothing is clipped."""
+    """The scale for a stress or a curvature change. It holds every value: nothing is clipped."""
     finite = known(values)
     low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 0.0)
     middle = (low + high) / 2
@@ -32,7 +32,7 @@ def field_scale(values: Floats, noise: Floats) -> Scale:
 
 
 def height_scales(points: Points, pre: Floats, post: Floats) -> tuple[Scale, Scale]:
-    """One that both scans share, and one for their difference; each is even about zero."""
+    """A scale that both scans' heights share, and one for their difference; each is even about zero."""
     half_width = max(float(np.ptp(points.x)), float(np.ptp(points.y))) / 2
     # The sag that a point's noise in curvature would make: 1/m times mm² is µm.
     floor = max(typical(points.curvature_noise) * half_width**2 / 2, 1e-4)

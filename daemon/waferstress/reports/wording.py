@@ -9,7 +9,7 @@ Limits = tuple[float | None, float | None]
 # Control characters, marks that reorder the text around them, and the lone surrogates of undecodable file names.
 _UNSEEN = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _MOST_DIGITS = 5
-"""No modulus or thickness is known better, however quiet the scans."""
+"""The most digits that a result is given with. No modulus or thickness is known better, however quiet the scans."""
 UNKNOWN = "–"
 
 
@@ -19,18 +19,19 @@ def visible(text: str) -> str:
 
 
 def shortened(text: str, most: int) -> str:
-    """Keep both ends: IDs and file names tend to differ at the last."""
+    """Cut long text in the middle, since IDs and file names tend to differ at the last."""
     return text if len(text) <= most else f"{text[: most // 2]}…{text[-(most // 2) :]}"
 
 
 def verdict(status: str, has_limits: bool) -> tuple[str, str]:
-    """A style and its words. Without limits nothing was checked, so nothing is said to be in spec."""
+    """A status as a CSS class and in words. Without limits nothing was checked, so nothing is said to be in spec."""
     if status == "ok":
         return ("good", "In spec") if has_limits else ("plain", "Done, no limits")
     return ("bad", "Out of spec") if status == "out_of_spec" else ("open", "Incomplete")
 
 
 def fixed(value: float | None, places: int) -> str:
+    """A number with so many decimal places, and a true minus sign."""
     if value is None or not math.isfinite(value):
         return UNKNOWN
     return f"{value:z.{places}f}".replace("-", "−")
@@ -42,6 +43,7 @@ def stated(value: float | None) -> str:
 
 
 def significant(value: float | None, digits: int = 3) -> str:
+    """A number with so many significant digits, and no exponent."""
     return fixed(value, min(_places(value, digits), 9) if value else 0)
 
 
@@ -58,7 +60,7 @@ def places_for(value: float, uncertainty: float | None, limits: Limits = (None, 
 
 
 def plus_minus(uncertainty: float | None, places: int) -> str:
-    """Never zero: an uncertainty below the last digit shown is said to be so."""
+    """An uncertainty to so many decimal places. One below the last digit is said to be so, and never shown as zero."""
     if uncertainty is None:
         return ""
     least = 10.0**-places
@@ -74,6 +76,7 @@ def measured(value: float | None, uncertainty: float | None, limits: Limits = (N
 
 
 def moment(iso: str | None) -> str:
+    """A time in ISO 8601 as people read it, in its own time zone."""
     return datetime.fromisoformat(iso).strftime("%Y-%m-%d %H:%M:%S %z").strip() if iso else UNKNOWN
 
 

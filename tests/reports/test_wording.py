@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from waferstress.reports.text import measured, visible
+from waferstress.reports.wording import measured, visible
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ _SMALL_PATCH = 0.35
 
 @dataclass(frozen=True)
 class View:
-    """A square, in mm from the wafer's centre."""
+    """The square that a picture shows, in mm from the wafer's centre."""
 
     x: float
     y: float
