@@ -1,6 +1,8 @@
 """The functions that Python programs call."""
 
+import inspect
 import os
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -9,18 +11,12 @@ from pydantic import ValidationError
 from waferstress.errors import InputError
 from waferstress.formats.options import ReadOptions
 from waferstress.formats.scan_files import read_file
+from waferstress.inputs import HEADER_INPUTS, INPUTS
 from waferstress.recipes import Choices, RecipeBook, complaints
 from waferstress.results.named_pair import analyse_pair
 from waferstress.results.result import Result
 from waferstress.scan import Scan
-from waferstress.substrates import Substrate, find_substrate
-
-
-class _Unchosen(str):
-    """A default that can be told from the same word passed on purpose, and so yields to a scan's header."""
-
-
-_DEFAULT_ALGORITHM = _Unchosen("B32")
+from waferstress.substrates import find_substrate
 
 
 def read_scan(path: str | os.PathLike[str], **layout: Any) -> Scan:
@@ -35,57 +31,54 @@ def read_scan(path: str | os.PathLike[str], **layout: Any) -> Scan:
     return read_file(Path(path), options)
 
 
-def analyse(
-    pre: Scan,
-    post: Scan,
-    *,
-    algorithm: str = _DEFAULT_ALGORITHM,
-    model: str = "stoney",
-    substrate: str | Substrate | None = None,
-    substrate_thickness: float | str | None = None,
-    film_thickness: float | str | None = None,
-    substrate_thickness_tolerance: float | str | None = None,
-    film_thickness_tolerance: float | str | None = None,
-    wafer_diameter: float | str | None = None,
-    radius: float | str | None = None,
-    edge_exclusion: float | str | None = None,
-    level_lines: bool = True,
-    remove_spikes: bool = True,
-    stress_limits_mpa: tuple[float, float] | None = None,
-) -> Result:
+def analyse(pre: Scan, post: Scan, **inputs: Any) -> Result:
     """The curvature change and film stress between two scans of a wafer.
 
-    A length is a number of metres, or text with a unit such as "525 um". What is not given is taken from the scans'
-    headers, the algorithm too. Raises InputError, which names the cause and the cure.
+    The keywords are the inputs of a recipe. A length is a number of metres, or text with a unit such as "525 um". What
+    is not given is taken from the scans' headers, the algorithm too. Raises InputError, which names the cause and cure.
     """
-    lengths = {
-        "substrate_thickness": substrate_thickness,
-        "film_thickness": film_thickness,
-        "substrate_thickness_tolerance": substrate_thickness_tolerance,
-        "film_thickness_tolerance": film_thickness_tolerance,
-        "wafer_diameter": wafer_diameter,
-        "radius": radius,
-        "edge_exclusion": edge_exclusion,
-    }
+    given, book = choices_from_arguments(inputs)
+    return analyse_pair(pre, post, given, book, "argument")
+
+
+def choices_from_arguments(arguments: Mapping[str, Any]) -> tuple[Choices, RecipeBook]:
+    """The inputs that a program passed as keywords, and a book that knows its substrate."""
+    if unknown := arguments.keys() - INPUTS.keys():
+        raise TypeError(f"got an unexpected keyword argument '{min(unknown)}'")
+    substrate = arguments.get("substrate")
     try:
         material = find_substrate(substrate) if isinstance(substrate, str) else substrate
-        given = Choices.model_validate(
-            {name: size if isinstance(size, str | None) else f"{float(size)!r} m" for name, size in lengths.items()}
-            | {
-                "algorithm": None if algorithm is _DEFAULT_ALGORITHM else algorithm,
-                "model": None if model == "stoney" else model,
-                "substrate": material.name if material else None,
-                "level_lines": None if level_lines else False,
-                "remove_spikes": None if remove_spikes else False,
-                "stress_limits_mpa": stress_limits_mpa,
-            }
-        )
+        written = {name: INPUTS[name].kind.from_argument(argument) for name, argument in arguments.items()}
+        given = Choices.model_validate({name: value for name, value in written.items() if _is_choice(name, value)})
     except ValidationError as error:
         raise _refusal(error) from None
     except ValueError as error:
         raise InputError(str(error)) from None
-    return analyse_pair(pre, post, given, RecipeBook(substrates=(material,) if material else ()), "argument")
+    return given, RecipeBook(substrates=(material,) if material else ())
+
+
+def _is_choice(name: str, value: object) -> bool:
+    """Passing the default chooses nothing, unless a scan's header could have said otherwise."""
+    default = INPUTS[name].default
+    return name in HEADER_INPUTS or not isinstance(value, str | bool) or value != default
+
+
+def _with_a_keyword_per_input(function: Callable[..., object]) -> inspect.Signature:
+    """The signature that `help` shows, in place of `**inputs`."""
+    signature = inspect.signature(function)
+    parameters = [own for own in signature.parameters.values() if own.kind is not own.VAR_KEYWORD]
+    for name, declared in INPUTS.items():
+        default, annotation = declared.default, declared.kind.argument_type
+        if not isinstance(default, str | bool):
+            default, annotation = None, annotation | None
+        parameters.append(
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+        )
+    return signature.replace(parameters=parameters)
 
 
 def _refusal(error: ValidationError) -> InputError:
     return InputError("; ".join(": ".join([*map(str, place[:1]), fault]) for place, fault in complaints(error)))
+
+
+analyse.__signature__ = _with_a_keyword_per_input(analyse)  # type: ignore[attr-defined]

@@ -14,8 +14,9 @@ if TYPE_CHECKING:
 
 Given: TypeAlias = Mapping[str, Any]
 """The flags of a group that were given, by name."""
-Flags: TypeAlias = Mapping[str, tuple[Any, str, str | None, str]]
-"""Each flag is its type, its spellings, the name of its value and its help."""
+Flag: TypeAlias = tuple[Any, str, str | None, str]
+"""Its type, its spellings, the name of its value and its help."""
+Flags: TypeAlias = Mapping[str, Flag]
 Command: TypeAlias = Callable[..., None]
 
 

@@ -3,9 +3,19 @@
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from typing import Any, Literal
+from typing import cast
 
 from waferstress.errors import NewerFormatError
+from waferstress.results.document import (
+    Document,
+    InputsUsed,
+    LineEntry,
+    ScanEntries,
+    Status,
+    StressSummary,
+    SummaryEntry,
+    WarningEntry,
+)
 from waferstress.scan import Floats
 
 FORMAT_VERSION = 1
@@ -13,9 +23,7 @@ RESULT_FILE = "result.json"
 POINTS_FILE = "points.csv"
 REPORT_FILE = "report.html"
 
-Status = Literal["ok", "out_of_spec", "incomplete"]
-Document = dict[str, Any]
-"""The content of result.json."""
+__all__ = ["FORMAT_VERSION", "POINTS_FILE", "REPORT_FILE", "RESULT_FILE", "Document", "Result"]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -32,12 +40,12 @@ class Result:
     algorithm: str
     model: str
     layout: str
-    stress_mpa: dict[str, float | None]
-    curvature_change_per_m: dict[str, float | None]
-    lines: list[dict[str, float | None]]
-    warnings: list[dict[str, str]]
-    scans: dict[str, dict[str, Any]]
-    inputs: dict[str, Any]
+    stress_mpa: StressSummary
+    curvature_change_per_m: SummaryEntry
+    lines: list[LineEntry]
+    warnings: list[WarningEntry]
+    scans: ScanEntries
+    inputs: InputsUsed
     revision: int
     supersedes: str | None
     changes: list[str]
@@ -46,11 +54,11 @@ class Result:
 
     def to_dict(self) -> Document:
         """The content of result.json."""
-        return {key.name: getattr(self, key.name) for key in fields(self) if key.name != "points"}
+        return cast(Document, {key.name: getattr(self, key.name) for key in fields(self) if key.name != "points"})
 
 
 def result_files(result: Result) -> dict[str, bytes]:
-    """In the order of writing: whoever finds result.json finds points.csv too."""
+    """The files' bytes by name, in the order of writing: whoever finds result.json finds points.csv too."""
     return {POINTS_FILE: _points_csv(result.points), RESULT_FILE: to_json(result.to_dict()).encode() + b"\n"}
 
 
@@ -59,13 +67,13 @@ def to_json(value: object) -> str:
 
 
 def load_document(data: bytes, where: object) -> Document:
-    """Raises ValueError if the bytes are no result.json."""
+    """Read a result.json. Raises ValueError if the bytes are none."""
     document = json.loads(data)
     if not isinstance(document, dict) or not isinstance(version := document.get("format_version"), int):
         raise ValueError(f"{where} is not a result")
     if version > FORMAT_VERSION:
         raise NewerFormatError(where, version, FORMAT_VERSION)
-    return document
+    return cast(Document, document)
 
 
 def _points_csv(points: Mapping[str, Floats]) -> bytes:

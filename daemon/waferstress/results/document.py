@@ -1,0 +1,113 @@
+"""The content of result.json, as types. It is a stored format: keys are only added, after the old ones.
+
+A key that is `NotRequired` is absent from results that an earlier release saved.
+"""
+
+from typing import Literal, TypedDict
+
+Status = Literal["ok", "out_of_spec", "incomplete"]
+
+
+class SummaryEntry(TypedDict):
+    """A tensor field averaged by area. `mean`, `min`, `max`, `std` and `uncertainty` are of (xx + yy) / 2."""
+
+    mean: float | None
+    xx: float | None
+    yy: float | None
+    xy: float | None
+    min: float | None
+    max: float | None
+    std: float | None
+    uncertainty: float | None
+
+
+class StressSummary(SummaryEntry):
+    thickness_uncertainty: float | None
+
+
+class LineEntry(TypedDict):
+    """The classic result, from one parabola over a whole line."""
+
+    angle_deg: float
+    curvature_change_per_m: float | None
+    curvature_uncertainty_per_m: float | None
+    stress_mpa: float | None
+    stress_uncertainty_mpa: float | None
+
+
+class WarningEntry(TypedDict):
+    code: str
+    message: str
+
+
+class FileEntry(TypedDict):
+    """All are None for a scan that a program made from arrays."""
+
+    name: str | None
+    sha256: str | None
+    source: str | None
+
+
+class ScanEntry(FileEntry):
+    """One side of the pair. Its own `name`, `sha256` and `source` are those of its first file."""
+
+    measured_at: str | None
+    points: int
+    radius_m: float | None
+    bow_um: float | None
+    warp_um: float | None
+    files: list[FileEntry]
+    extra: dict[str, str]
+
+
+class ScanEntries(TypedDict):
+    pre: ScanEntry
+    post: ScanEntry
+
+
+class InputsUsed(TypedDict):
+    """Each declared input under its `Input.key`, and what the analysis made of them."""
+
+    algorithm: str
+    model: str
+    substrate: str | None
+    biaxial_modulus_gpa: float | None
+    stiffness_gpa: list[float] | None
+    substrate_thickness_um: float | None
+    substrate_thickness_tolerance_um: float | None
+    film_thickness_nm: float | None
+    film_thickness_tolerance_nm: float | None
+    wafer_diameter_mm: float | None
+    scanned_radius_mm: float
+    radius_mm: float
+    edge_exclusion_mm: float
+    level_lines: bool
+    remove_spikes: bool
+    stress_limits_mpa: list[float] | None
+    origins: dict[str, str]
+    program_version: str
+
+
+class Document(TypedDict):
+    """A whole result.json."""
+
+    format_version: int
+    result_id: str
+    wafer_id: str | None
+    lot: str | None
+    step: str | None
+    recipe: str
+    status: Status
+    algorithm: str
+    model: str
+    layout: str
+    stress_mpa: StressSummary
+    curvature_change_per_m: SummaryEntry
+    lines: list[LineEntry]
+    warnings: list[WarningEntry]
+    scans: ScanEntries
+    inputs: InputsUsed
+    revision: int
+    supersedes: str | None
+    changes: list[str]
+    created_at: str
