@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from tests.fab import waferstress
+from tests.command import waferstress
 from tests.scans import line, scan
 
 
@@ -27,7 +27,7 @@ def test_it_prints_json_alone_and_writes_the_result_files(pair, tmp_path):
 
 def test_a_person_gets_the_verdict_within_80_columns(pair, fab):
     fab.configure("[recipes.default]\nstress_limits_mpa = [0, 100]")
-    lines = fab.command("process", *pair).stdout.splitlines()
+    lines = waferstress("process", *pair, "--config", fab.config).stdout.splitlines()
     assert lines[0] == "Wafer W01: out_of_spec"
     assert "MPa, tensile" in lines[1]
     assert max(map(len, lines)) <= 80
@@ -69,11 +69,16 @@ def test_out_never_overwrites_a_scan(pair, tmp_path):
     assert precious.read_bytes() == scan("W01", "pre")
 
 
-@pytest.mark.parametrize("command", [["--help"], ["results"], ["results", "--format", "csv"], ["show", "W01"]])
-def test_queries_start_without_the_heavy_libraries(fab, command):
+def test_queries_start_without_the_heavy_libraries(fab):
     fab.take_wafer("W01")
-    arguments = [sys.executable, "-X", "importtime", "-m", "waferstress", *command]
-    done = subprocess.run(arguments, env={"WAFERSTRESS_CONFIG": fab.config}, capture_output=True, text=True, check=True)
-    imported = {row.split("|")[-1].strip() for row in done.stderr.splitlines()}
-    assert "typer" in imported
-    assert not imported & {"numpy", "scipy", "matplotlib"}
+    commands = [["--help"], ["results"], ["results", "--format", "csv"], ["show", "W01"]]
+    program = (
+        "import sys; from waferstress.cli import app\n"
+        f"for words in {commands}: app(words, standalone_mode=False)\n"
+        "print(*sys.modules, file=sys.stderr)"
+    )
+    environment = {"WAFERSTRESS_CONFIG": fab.config}
+    done = subprocess.run([sys.executable, "-c", program], env=environment, capture_output=True, text=True, check=True)
+    assert "W01" in done.stdout
+    assert "typer" in done.stderr.split()
+    assert not set(done.stderr.split()) & {"numpy", "scipy", "matplotlib"}

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from waferstress.analysis.curvature import measure
-from waferstress.analysis.stress.film import film_stress
+from waferstress.analysis.film import film_stress
 from waferstress.inputs import INPUTS, Caution, Inputs, Revision
 from waferstress.recipes import Setup
 from waferstress.results import entries

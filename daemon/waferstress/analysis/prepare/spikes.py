@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from waferstress.analysis.fit.quadrics import fit_locally
 from waferstress.analysis.geometry.nearby import Patches, leave_one_out, patches
 from waferstress.analysis.geometry.sites import Flags, Ints, Sites, renumbered
-from waferstress.analysis.prepare.heights import Survey
+from waferstress.analysis.prepare.heights import Heights
 from waferstress.analysis.prepare.noise import unpredicted
 from waferstress.scan import Floats
 
@@ -25,14 +25,14 @@ _COARSEST_STEP = 100e-9
 _PASSES = 3
 
 
-def averaged_without_spikes(survey: Survey, cell: Ints | None) -> tuple[Survey, int]:
-    """The survey, averaged into its cells if it has any, and how many readings were left out."""
-    readings, lowest = len(survey), _lowest_spike(survey.z)
+def averaged_without_spikes(heights: Heights, cell: Ints | None) -> tuple[Heights, int]:
+    """The heights, averaged into their cells if they have any, and how many readings were left out."""
+    readings, lowest = len(heights), _lowest_spike(heights.z)
     if cell is not None:
-        sound = ~_within_cells(survey, cell, lowest)
-        survey = survey.merged(cell) if sound.all() else survey[sound].merged(renumbered(cell[sound])[1])
-    survey = survey[~_among_sites(_change(survey), lowest)]
-    return survey, readings - round(survey.sites.weight.sum())
+        sound = ~_within_cells(heights, cell, lowest)
+        heights = heights.merged(cell) if sound.all() else heights[sound].merged(renumbered(cell[sound])[1])
+    heights = heights[~_among_sites(_change(heights), lowest)]
+    return heights, readings - round(heights.sites.weight.sum())
 
 
 def _lowest_spike(z: Floats) -> float:
@@ -47,26 +47,26 @@ def _views(z: Floats) -> Floats:
     return z if z.shape[1] == 1 else np.column_stack([z, z[:, 1] - z[:, 0]])
 
 
-def _change(survey: Survey) -> Survey:
+def _change(heights: Heights) -> Heights:
     """Of two scans on the same points, their difference: the wafer's own narrow features cancel there."""
-    return survey if survey.z.shape[1] == 1 else Survey(survey.sites, survey.lines, np.diff(survey.z, axis=1))
+    return heights if heights.z.shape[1] == 1 else Heights(heights.sites, heights.lines, np.diff(heights.z, axis=1))
 
 
-def _among_sites(survey: Survey, lowest: float) -> Flags:
-    miss, gain = np.empty(len(survey)), np.empty(len(survey))
-    for own, sites in survey.parts():
+def _among_sites(heights: Heights, lowest: float) -> Flags:
+    miss, gain = np.empty(len(heights)), np.empty(len(heights))
+    for own, sites in heights.parts():
         residual, gain[own] = leave_one_out(sites, np.arange(len(sites)))
-        miss[own] = np.abs(residual @ survey.z[own, 0])
+        miss[own] = np.abs(residual @ heights.z[own, 0])
     score = miss / gain
     noise = _MEDIAN_TO_SIGMA * np.median(score)
-    spike = np.zeros(len(survey), dtype=bool)
+    spike = np.zeros(len(heights), dtype=bool)
     for _ in range(_PASSES):  # spikes that crowd together come to light one after another
         left = np.flatnonzero(~spike)
-        height = _isolated_heights(survey[left], ((miss > lowest) & (score > 3 * noise))[left], lowest)
+        height = _isolated_heights(heights[left], ((miss > lowest) & (score > 3 * noise))[left], lowest)
         if not height.any():
             break
         # In a small scan the spikes spoil most predictions, so the scan's noise is judged without them.
-        rest = unpredicted(survey[left[height == 0]])
+        rest = unpredicted(heights[left[height == 0]])
         noise = _MEDIAN_TO_SIGMA * np.median(np.abs(rest)) if len(rest) else noise
         found = np.minimum(height, 1.5 * score[left]) > STANDS_OUT * noise
         if not found.any():
@@ -75,12 +75,12 @@ def _among_sites(survey: Survey, lowest: float) -> Flags:
     return spike
 
 
-def _isolated_heights(survey: Survey, suspect: Flags, lowest: float) -> Floats:
-    height = np.zeros(len(survey))
-    for own, sites in survey.parts() if suspect.any() else []:
+def _isolated_heights(heights: Heights, suspect: Flags, lowest: float) -> Floats:
+    height = np.zeros(len(heights))
+    for own, sites in heights.parts() if suspect.any() else []:
         if suspect[own].any():
             for patch in patches(sites, sites, np.flatnonzero(suspect[own]), _PATCH[sites.dimensions]):
-                height[own[patch.targets]] = _height_if_isolated(patch, sites, survey.z[own, 0], lowest)
+                height[own[patch.targets]] = _height_if_isolated(patch, sites, heights.z[own, 0], lowest)
     return height
 
 
@@ -88,13 +88,13 @@ def _height_if_isolated(patch: Patches, sites: Sites, z: Floats, lowest: float) 
     """Drop each patch's worst sites one by one. The target's score, if it is among them and the rest is smooth."""
     root = np.sqrt(sites.weight[patch.members]) * (patch.reach < 1 - 1e-6)
     design = patch.terms * root[:, :, None]
-    heights, quadric = root * (z[patch.members] - z[patch.members[:, 1:2]]), 3 * sites.dimensions
+    weighted, quadric = root * (z[patch.members] - z[patch.members[:, 1:2]]), 3 * sites.dimensions
     unexplained = _unexplained(design, patch.ridge)
-    residual = (unexplained @ heights[:, :, None])[:, :, 0]
+    residual = (unexplained @ weighted[:, :, None])[:, :, 0]
     spare = np.count_nonzero(root, axis=1) - design.shape[2]
     # At the end of a line or the rim of a map, a real roll-off looks like a spike, but it bends the sites before it.
     at_rim = unexplained[:, 0, 0] < 0.45
-    bend = _unexplained(design[:, 1:, :quadric], patch.ridge[:quadric, :quadric]) @ heights[:, 1:, None]
+    bend = _unexplained(design[:, 1:, :quadric], patch.ridge[:quadric, :quadric]) @ weighted[:, 1:, None]
     least = np.maximum(lowest * root[:, 0], at_rim * STANDS_OUT / 2 * np.sqrt((bend**2).mean(axis=(1, 2))))
     each = np.arange(len(root))
     own, height = np.zeros(len(root)), np.zeros(len(root))
@@ -121,11 +121,11 @@ def _unexplained(design: Floats, ridge: Floats) -> Floats:
     return np.asarray(np.eye(design.shape[1]) - design @ np.linalg.solve(transposed @ design + ridge, transposed))
 
 
-def _within_cells(survey: Survey, cell: Ints, lowest: float) -> Flags:
+def _within_cells(heights: Heights, cell: Ints, lowest: float) -> Flags:
     """The readings of a dense scan that stand off the rest of their cell, by more than the next cells do."""
-    cells = survey.merged(cell)
-    spike = np.zeros(len(survey), dtype=bool)
-    for (own, points), (own_cells, sites) in zip(survey.parts(), cells.parts(), strict=True):
+    cells = heights.merged(cell)
+    spike = np.zeros(len(heights), dtype=bool)
+    for (own, points), (own_cells, sites) in zip(heights.parts(), cells.parts(), strict=True):
         fit = fit_locally(sites, None, slopes=True)
         if fit is None:
             continue
@@ -133,7 +133,7 @@ def _within_cells(survey: Survey, cell: Ints, lowest: float) -> Flags:
         offset = points.at - sites.at[:, home]
         crowded = sites.weight[home] >= min(2, sites.weight.max())
         beside = np.asarray(KDTree(sites.at.T).query(sites.at.T, min(3**sites.dimensions, len(sites)))[1])
-        for z, mean in zip(_views(survey.z[own]).T, _views(cells.z[own_cells]).T, strict=True):
+        for z, mean in zip(_views(heights.z[own]).T, _views(cells.z[own_cells]).T, strict=True):
             slope = fit.quadric(mean).slope.T[: sites.dimensions]
             off = z - mean[home] - np.einsum("dn,dn->n", slope[:, home], offset)
             least = max(STANDS_OUT * _MEDIAN_TO_SIGMA * np.median(np.abs(off[crowded])), lowest)
