@@ -8,7 +8,7 @@ from pathlib import Path
 from queue import SimpleQueue
 from threading import Event, Thread
 
-from waferstress_drivers.folder.files import Version
+from waferstress_drivers.folder.files import FileVersion
 from waferstress_drivers.folder.settings import FolderSettings
 from waferstress_drivers.source import Delivery, Health, Site
 
@@ -38,7 +38,7 @@ def measure(root: Path, files: int, folders: int) -> str:
         name = f"lot{number % folders}/{number}.csv" if folders else f"{number}.csv"
         (root / name).parent.mkdir(exist_ok=True)
         (root / name).touch()
-        stamps[name] = Version.of((root / name).stat()).stamp
+        stamps[name] = FileVersion.of((root / name).stat()).stamp
     archive, stop = Archive(stamps), Event()
     source = FolderSettings(path=".", settle_seconds=SETTLE_SECONDS).build(Site(root))
     thread = Thread(target=source.run, args=(archive, stop), daemon=True)

@@ -10,8 +10,8 @@ import pytest
 
 from tests.drivers.rig import Archive, build, running
 from tests.waiting import until
-from waferstress_drivers.folder.files import Exports
-from waferstress_drivers.folder.listing import Listing, Rota
+from waferstress_drivers.folder.files import ExportFolder
+from waferstress_drivers.folder.listing import Listing, Rotation
 from waferstress_drivers.source import Site
 
 
@@ -233,7 +233,7 @@ def test_a_look_at_an_unchanged_folder_does_not_grow_with_it_yet_reaches_every_f
     names = {str(number) for number in range(1000)}
     for name in names:
         (exports / name).touch()
-    listing = Listing(Exports(str(exports), Site(Path())))
+    listing = Listing(ExportFolder(str(exports), Site(Path())))
     assert set(listing.suspects()) == names
     looks = [list(listing.suspects()) for _ in range(10)]
     assert max(map(len, looks)) <= 200
@@ -241,7 +241,7 @@ def test_a_look_at_an_unchanged_folder_does_not_grow_with_it_yet_reaches_every_f
 
 
 def test_the_latest_to_change_are_looked_at_every_time():
-    rota = Rota(latest=2, others=0)
+    rotation = Rotation(latest=2, others=0)
     for name in "abca":
-        rota.changed(name)
-    assert rota.turn() == rota.turn() == {"a", "c"}
+        rotation.changed(name)
+    assert rotation.turn() == rotation.turn() == {"a", "c"}

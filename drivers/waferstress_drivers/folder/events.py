@@ -9,7 +9,7 @@ from threading import Lock
 from watchdog import events
 from watchdog.observers import Observer
 
-from waferstress_drivers.folder.files import Exports
+from waferstress_drivers.folder.files import ExportFolder
 from waferstress_drivers.folder.snapshots import Snapshots
 
 log = logging.getLogger(__name__)
@@ -24,8 +24,10 @@ _HEARD: list[type[events.FileSystemEvent]] = [
 ]
 
 
-class Events(events.FileSystemEventHandler):
-    def __init__(self, exports: Exports, snapshots: Snapshots) -> None:
+class FileEvents(events.FileSystemEventHandler):
+    """Gathers the names of files that were written, and has each copied before it can be overwritten."""
+
+    def __init__(self, exports: ExportFolder, snapshots: Snapshots) -> None:
         self._exports = exports
         self._snapshots = snapshots
         self._root = exports.real("")

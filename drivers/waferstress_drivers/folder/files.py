@@ -28,7 +28,7 @@ def printable(name: str) -> str:
 
 
 @dataclass(frozen=True, slots=True)
-class Version:
+class FileVersion:
     """One state of a file. The change time tells apart two copies with the same size and modification time."""
 
     size: int
@@ -36,7 +36,7 @@ class Version:
     changed_ns: int
 
     @classmethod
-    def of(cls, status: os.stat_result) -> "Version":
+    def of(cls, status: os.stat_result) -> "FileVersion":
         return cls(status.st_size, status.st_mtime_ns, status.st_ctime_ns)
 
     @property
@@ -45,7 +45,7 @@ class Version:
         return f"{self.size}:{self.modified_ns}:{self.changed_ns}"
 
 
-class Exports:
+class ExportFolder:
     """The watched folder. A `name` is a path below it with forward slashes, and "" is the folder itself."""
 
     def __init__(self, path: str, site: Site) -> None:
@@ -70,7 +70,7 @@ class Exports:
     def wanted(self, name: str) -> bool:
         return not any(map(is_junk, name.split("/"))) and not self.is_own(self.real(name))
 
-    def version(self, name: str) -> Version | None:
+    def version(self, name: str) -> FileVersion | None:
         """None if there is no regular file of that name. Raises OSError if that can't be told."""
         try:
             status = os.stat(self.path(name))  # noqa: PTH116 (a Path costs more than the call)
@@ -80,9 +80,9 @@ class Exports:
             if not os.path.islink(self.path(name)) and os.path.lexists(self.path(name)):  # noqa: PTH114
                 raise
             return None
-        return Version.of(status) if stat.S_ISREG(status.st_mode) else None
+        return FileVersion.of(status) if stat.S_ISREG(status.st_mode) else None
 
-    def read(self, name: str, version: Version) -> Delivery | None:
+    def read(self, name: str, version: FileVersion) -> Delivery | None:
         """The file's bytes, or None if it is no longer that version. Raises OSError."""
         data, damage = b"", None
         if version.size > self.size_limit:

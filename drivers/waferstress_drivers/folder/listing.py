@@ -1,4 +1,4 @@
-"""The truth about a folder tree, kept up to date at a cost that does not grow with its size."""
+"""Find changed files by listing the folder tree, at a cost for each look that does not grow with its size."""
 
 import os
 import time
@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from waferstress_drivers.folder.files import Exports, is_junk
+from waferstress_drivers.folder.files import ExportFolder, is_junk
 
 # A folder's time may tick as seldom as every 2 s, so a second change can hide behind the first.
 _COARSE_CLOCK_SECONDS = 2.5
@@ -15,7 +15,7 @@ _RELIST_SECONDS = 5.0
 _RELIST_SECONDS_PER_ENTRY = 0.005
 
 
-class Rota:
+class Rotation:
     """Whose turn it is to be looked at: the latest to change every time, and a few of the others in rotation."""
 
     def __init__(self, latest: int, others: int) -> None:
@@ -52,26 +52,30 @@ class _Folder:
     real: Path
     times: tuple[int, int] | None = None
     due: float = 0.0
+    """When it is listed again although its times are unchanged."""
     rested: float = 0.0
+    """When it may be listed again if they have changed."""
     files: dict[str, int] = field(default_factory=dict)
     """Inode numbers by name: a listing gives them for free, and they show a file that was replaced."""
     folders: set[str] = field(default_factory=set)
 
 
 class Listing:
-    def __init__(self, exports: Exports) -> None:
+    """What the folder tree held when each part of it was last listed."""
+
+    def __init__(self, exports: ExportFolder) -> None:
         self._exports = exports
         self._root = exports.real("")
         self._folders = {"": _Folder(self._root)}
         self._real = {self._root}
-        self._folder_rota = Rota(latest=50, others=200)
-        self.files = Rota(latest=100, others=100)
+        self._folder_rotation = Rotation(latest=50, others=200)
+        self.files = Rotation(latest=100, others=100)
         self.unreadable: dict[str, OSError] = {}
 
     def suspects(self) -> Iterator[str]:
         """Files that may be new or changed. The first call names every file."""
         yield from self.files.turn()
-        waiting = list({"", *self._folder_rota.turn(), *self.unreadable})
+        waiting = list({"", *self._folder_rotation.turn(), *self.unreadable})
         while waiting:
             name = waiting.pop()
             if folder := self._folders.get(name):
@@ -98,7 +102,7 @@ class Listing:
         size = len(self.files) + 20 * len(self._folders)
         folder.due = now + (_COARSE_CLOCK_SECONDS if changed else _RELIST_SECONDS + _RELIST_SECONDS_PER_ENTRY * size)
         if changed and (folder.times or time.time() - status.st_mtime < 86400):
-            self._folder_rota.changed(name)
+            self._folder_rotation.changed(name)
         known, folder.files, folder.times = folder.files, files, times
         for gone in folder.folders - folders:
             self._forget(gone)
@@ -137,13 +141,13 @@ class Listing:
             return False
         self._folders[name] = _Folder(real)
         self._real.add(real)
-        self._folder_rota.add(name)
+        self._folder_rotation.add(name)
         return True
 
     def _forget(self, name: str) -> None:
         folder = self._folders.pop(name)
         self._real.discard(folder.real)
-        self._folder_rota.remove(name)
+        self._folder_rotation.remove(name)
         self.unreadable.pop(name, None)
         for file in folder.files:
             self.files.remove(file)

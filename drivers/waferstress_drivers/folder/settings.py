@@ -1,3 +1,5 @@
+"""The keys of a `folder` source. watchdog is loaded only when the source is built."""
+
 from typing import Literal
 
 from pydantic import Field, field_validator
@@ -22,7 +24,7 @@ class FolderSettings(SourceSettings):
         return self.path
 
     def build(self, site: Site) -> Source:
-        from waferstress_drivers.folder.files import Exports
+        from waferstress_drivers.folder.files import ExportFolder
         from waferstress_drivers.folder.source import FolderSource
 
-        return FolderSource(Exports(self.path, site), self.settle_seconds)
+        return FolderSource(ExportFolder(self.path, site), self.settle_seconds)

@@ -4,16 +4,16 @@ from contextlib import suppress
 from dataclasses import replace
 from threading import Lock
 
-from waferstress_drivers.folder.files import Exports, Version, printable
+from waferstress_drivers.folder.files import ExportFolder, FileVersion, printable
 from waferstress_drivers.source import Delivery
 
 _BUDGET_BYTES = 128 * 1024 * 1024
 
 
 class Snapshots:
-    """Shared by the source's thread and the thread that hears events."""
+    """The latest copy of each file, and those overwritten since. Shared by the source's thread and watchdog's."""
 
-    def __init__(self, exports: Exports) -> None:
+    def __init__(self, exports: ExportFolder) -> None:
         self._exports = exports
         self._lock = Lock()
         self._latest: dict[str, Delivery] = {}
@@ -28,7 +28,7 @@ class Snapshots:
             if version and fits and (copy := self._exports.read(name, version)):
                 self._succeed(name, copy)
 
-    def read(self, name: str, version: Version) -> Delivery | None:
+    def read(self, name: str, version: FileVersion) -> Delivery | None:
         """Read a file that has settled. The copy is held until `release`, since the sink may refuse it."""
         with self._lock:
             if copy := self._exports.read(name, version):

@@ -4,10 +4,10 @@ import os
 import time
 from threading import Event
 
-from waferstress_drivers.folder.events import Events
-from waferstress_drivers.folder.files import Exports, printable
-from waferstress_drivers.folder.intake import Intake
+from waferstress_drivers.folder.events import FileEvents
+from waferstress_drivers.folder.files import ExportFolder, printable
 from waferstress_drivers.folder.listing import Listing
+from waferstress_drivers.folder.settling import SettlingFiles
 from waferstress_drivers.source import Health, NotKeptError, Sink
 
 _LOOK_SECONDS = 1.0
@@ -17,7 +17,9 @@ _HUNG_SECONDS = 60.0
 
 
 class FolderSource:
-    def __init__(self, exports: Exports, settle_seconds: float) -> None:
+    """The source for a tool that saves a file for each scan."""
+
+    def __init__(self, exports: ExportFolder, settle_seconds: float) -> None:
         self._exports = exports
         self._settle_seconds = settle_seconds
         self._shown = printable(str(exports.root))
@@ -30,49 +32,50 @@ class FolderSource:
         return Health(True, f"{self._shown} can be read")
 
     def run(self, sink: Sink, stop: Event) -> None:
-        intake = Intake(self._exports, self._settle_seconds, sink)
+        files = SettlingFiles(self._exports, self._settle_seconds, sink)
         while not stop.is_set():
             if (health := self.check()).ok:
-                events = Events(self._exports, intake.snapshots)
+                events = FileEvents(self._exports, files.snapshots)
                 try:
-                    self._watch(intake, events, sink, stop)
+                    self._watch(files, events, sink, stop)
                 finally:
                     events.close()
                 stop.wait(_WAKE_SECONDS)
             else:
                 sink.report(health)
-                _deliver(intake, stop)
+                _deliver(files, stop)
                 stop.wait(_LOOK_SECONDS)
-        _deliver(intake, stop)
+        _deliver(files, stop)
 
-    def _watch(self, intake: Intake, events: Events, sink: Sink, stop: Event) -> None:
+    def _watch(self, files: SettlingFiles, events: FileEvents, sink: Sink, stop: Event) -> None:
         """Return on `stop`, or when the folder is no longer the one that this began with."""
         identity = self._identity()
         listing = Listing(self._exports)
-        for name in intake.begin(listing.suspects(), stop):
+        for name in files.begin(listing.suspects(), stop):
             listing.files.changed(name)
         next_look = next_try = 0.0
         unannounced = silent = False
         refusal = None
         while not stop.is_set():
             for name in events.drain():
-                intake.notice(name, written=True)
+                files.notice(name, written=True)
                 listing.files.changed(name)
             if looking := time.monotonic() >= next_look:
                 if not identity or self._identity() != identity or events.ended() or "" in listing.unreadable:
                     return
                 # An event gets until the next look to catch up with the listing.
                 silent = unannounced and not events.heard_any
-                for name in filter(intake.notice, listing.suspects()):
+                for name in filter(files.notice, listing.suspects()):
                     listing.files.changed(name)
                     unannounced = unannounced or bool(next_look)
                 next_look = time.monotonic() + _LOOK_SECONDS
             if time.monotonic() >= next_try:
-                refusal = _deliver(intake, stop)
+                refusal = _deliver(files, stop)
                 next_try = time.monotonic() + _LOOK_SECONDS if refusal else 0.0
             if looking:
-                sink.report(refusal or self._health(listing.unreadable | intake.unreadable, silent))
-            stop.wait(min(max(max(intake.next_due(), next_try) - time.monotonic(), 0), _WAKE_SECONDS))
+                sink.report(refusal or self._health(listing.unreadable | files.unreadable, silent))
+            until_due = max(files.next_due(), next_try) - time.monotonic()
+            stop.wait(min(max(until_due, 0), _WAKE_SECONDS))
 
     def _identity(self) -> tuple[int, int] | None:
         try:
@@ -104,9 +107,9 @@ class FolderSource:
         )
 
 
-def _deliver(intake: Intake, stop: Event) -> Health | None:
+def _deliver(files: SettlingFiles, stop: Event) -> Health | None:
     try:
-        intake.deliver(stop)
+        files.deliver(stop)
     except NotKeptError as error:
         return Health(False, f"an export is waiting because it can't be archived: {error}")
     return None

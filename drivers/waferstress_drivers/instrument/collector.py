@@ -7,19 +7,22 @@ from dataclasses import dataclass
 from threading import Event
 
 from waferstress_drivers.instrument.conversation import Conversation
-from waferstress_drivers.instrument.link import Link, StoppedError
+from waferstress_drivers.instrument.errors import LinkError, StoppedError
+from waferstress_drivers.instrument.link import Link
 from waferstress_drivers.instrument.outage import Outage
 from waferstress_drivers.instrument.profile import Dialect
-from waferstress_drivers.instrument.transport import LinkError
 from waferstress_drivers.source import Delivery, Health, NotKeptError, Sink
 
 # So many that bad luck on a poor line does not leave a rejected entry.
 _TRIES_BEFORE_ARCHIVING = 8
 _REMEMBERED_SCANS = 100
+_RETRY_SECONDS = 1.0
 
 
 @dataclass(frozen=True)
 class CollectingSource:
+    """The source for an instrument that answers commands."""
+
     connect: Callable[[Event], Link]
     dialect: Dialect
     poll_seconds: float
@@ -61,6 +64,8 @@ class CollectingSource:
 
 @dataclass
 class _Failing:
+    """A scan whose transfers have failed so far."""
+
     scan_id: str
     tries: int = 0
     data: bytes = b""
@@ -70,7 +75,7 @@ class _Failing:
 
 
 class _Collector:
-    """What must be remembered from one connection to the next. An id is never trusted to mean the same scan."""
+    """Collects scans one by one, across connections. An id is never trusted to mean the same scan."""
 
     def __init__(self, dialect: Dialect, sink: Sink, stop: Event) -> None:
         self.failing: _Failing | None = None
@@ -161,5 +166,5 @@ class _Collector:
                 return self._sink.keep(delivery)
             except NotKeptError as error:
                 self._sink.report(Health(False, f"scan {delivery.name} is waiting, as it can't be archived: {error}"))
-            if self._stop.wait(1.0):
+            if self._stop.wait(_RETRY_SECONDS):
                 raise StoppedError

@@ -5,10 +5,10 @@ import time
 from collections.abc import Callable
 from typing import TypeVar
 
+from waferstress_drivers.instrument.errors import LinkError
 from waferstress_drivers.instrument.link import Link
 from waferstress_drivers.instrument.profile import Checksum, Dialect
 from waferstress_drivers.instrument.replies import Reply
-from waferstress_drivers.instrument.transport import LinkError
 
 T = TypeVar("T")
 
@@ -19,7 +19,7 @@ _CHECKSUM_TRIES = 2
 
 
 class Conversation:
-    """After a LinkError, replies may be out of step with commands: drop the conversation and start another."""
+    """Asks an instrument for its scans. After a LinkError replies may be out of step, so start another conversation."""
 
     def __init__(self, link: Link, dialect: Dialect, size_limit: int) -> None:
         self._link = link
@@ -72,7 +72,12 @@ class Conversation:
 
     def acknowledge(self, scan_id: str) -> None:
         if words := self._dialect.acknowledge:
-            self._ask(words.command, scan_id, lambda reply: words.reply and _value(words.reply, reply.line()))
+
+            def confirmation(reply: Reply) -> None:
+                if words.reply:
+                    _value(words.reply, reply.line())
+
+            self._ask(words.command, scan_id, confirmation)
 
     def _checksum(self, words: Checksum, scan_id: str) -> int:
         def number(reply: Reply) -> int:

@@ -8,8 +8,8 @@ from contextlib import suppress
 from threading import Event, Thread
 from typing import Any, Self, TypeVar
 
-from waferstress_drivers.instrument.settings import InstrumentSettings
-from waferstress_drivers.instrument.transport import LinkError, Transport, explain
+from waferstress_drivers.instrument.errors import LinkError, StoppedError, explain
+from waferstress_drivers.instrument.transports import Transport
 
 log = logging.getLogger("waferstress_drivers.trace")
 T = TypeVar("T")
@@ -20,15 +20,13 @@ _GRACE_SECONDS = 6.0
 _TRACED_BYTES = 400
 
 
-class StoppedError(Exception):
-    """The source was told to stop."""
-
-
 class Link:
-    def __init__(self, transport: Transport, settings: InstrumentSettings, stop: Event) -> None:
-        self.timeout = settings.timeout_seconds
+    """An open transport, for as long as a `with` block lasts. With `trace_as`, traffic is logged under that name."""
+
+    def __init__(self, transport: Transport, timeout: float, stop: Event, trace_as: str | None = None) -> None:
+        self.timeout = timeout
         self._transport = transport
-        self._settings = settings
+        self._trace_as = trace_as
         self._stop = stop
         self._sent_at = time.monotonic()
         self._last_call: Future[Any] | None = None
@@ -61,7 +59,8 @@ class Link:
         deadline = time.monotonic() + seconds
         while not (data := self._read()) and self.streams and (now := time.monotonic()) < deadline:
             # Quick at first, for a prompt reply; then seldom, so that a long wait or a slow transfer costs nothing.
-            self.pause(min(max((now - self._sent_at) / 8, _SHORTEST_NAP), _LONGEST_NAP, deadline - now))
+            nap = max((now - self._sent_at) / 8, _SHORTEST_NAP)
+            self.pause(min(nap, _LONGEST_NAP, deadline - now))
         if data:
             self._trace("received", data)
         return data
@@ -102,12 +101,12 @@ class Link:
             _translated(self._transport.close, "can't close")
 
     def _trace(self, what: str, data: bytes = b"") -> None:
-        if self._settings.trace:
+        if self._trace_as:
             # Both ends, since the end of a reply shows its terminator.
             half = _TRACED_BYTES // 2
             long = len(data) > _TRACED_BYTES
             shown = f"{data[:half]!r} ... {data[-half:]!r} ({len(data)} bytes)" if long else repr(data)
-            log.info("%s %s%s", self._settings.address(), what, f" {shown}" if data else "")
+            log.info("%s %s%s", self._trace_as, what, f" {shown}" if data else "")
 
 
 def _translated(call: Callable[[], T], failure: str) -> T:

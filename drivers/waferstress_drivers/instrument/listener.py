@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from threading import Event
 
-from waferstress_drivers.instrument.link import Link, StoppedError
+from waferstress_drivers.instrument.errors import LinkError, StoppedError
+from waferstress_drivers.instrument.link import Link
 from waferstress_drivers.instrument.outage import Outage
 from waferstress_drivers.instrument.profile import Listen
 from waferstress_drivers.instrument.replies import find_marker
-from waferstress_drivers.instrument.transport import LinkError
 from waferstress_drivers.source import Delivery, Health, NotKeptError, Sink
 
 _TURN_SECONDS = 0.5
@@ -21,6 +21,8 @@ _PADDING = b" \t\r\n\f\0"
 
 @dataclass(frozen=True)
 class ListeningSource:
+    """The source for a tool that only prints."""
+
     connect: Callable[[Event], Link]
     profile: Listen
     size_limit: int

@@ -2,13 +2,15 @@
 
 from collections import deque
 
-from waferstress_drivers.instrument.transport import LinkError
+from waferstress_drivers.instrument.errors import LinkError
 from waferstress_drivers.source import Health, Sink
 
 _FIRST_WAIT_SECONDS, _LONGEST_WAIT_SECONDS = 0.05, 4.0
 
 
 class Outage:
+    """Reports a link's health, and paces the tries to connect again."""
+
     def __init__(self, sink: Sink) -> None:
         self._sink = sink
         self._failures = 0

@@ -59,23 +59,31 @@ class _Table(BaseModel):
 
 
 class Identity(_Table):
+    """Who the instrument is."""
+
     command: Command
     reply: re.Pattern[str]
 
 
 class Next(_Table):
+    """Which scan the instrument offers."""
+
     command: Command
     reply: Capture
     none: re.Pattern[str]
 
 
 class Transfer(_Table):
+    """Where a scan that is sent as text ends."""
+
     end_marker: Wire | None = None
     max_bytes: int = Field(default=16 * 1024 * 1024, gt=0)
     """Where text that has not ended counts as endless. A block states its own length."""
 
 
 class Fetch(Transfer):
+    """How a scan is asked for and framed."""
+
     command: Command
     framing: Literal["block", "marker"]
 
@@ -87,6 +95,8 @@ class Fetch(Transfer):
 
 
 class Checksum(_Table):
+    """How the instrument vouches for a scan's bytes."""
+
     command: Command
     reply: Capture
     algorithm: Annotated[str, AfterValidator(_algorithm)]
@@ -97,6 +107,8 @@ class Checksum(_Table):
 
 
 class Acknowledge(_Table):
+    """How the instrument is told that it may forget a scan."""
+
     command: Command
     reply: re.Pattern[str] | None = None
 
@@ -115,6 +127,8 @@ class Dialect(_Table):
 
 
 class Listen(Transfer):
+    """Where a printed scan ends."""
+
     silence_seconds: float = Field(gt=0, le=3600)
 
 

@@ -3,8 +3,8 @@
 import re
 import time
 
+from waferstress_drivers.instrument.errors import LinkError
 from waferstress_drivers.instrument.link import Link
-from waferstress_drivers.instrument.transport import LinkError
 
 _LONGEST_LINE = 1024
 _FLOOD_BYTES = 8 * 1024 * 1024

@@ -1,35 +1,40 @@
+"""The keys of a `serial` or `visa` source. Its device library is loaded only when the source is built."""
+
 from abc import abstractmethod
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from pydantic import Field
 
+from waferstress_drivers.instrument.transports import LineSettings, Transport
 from waferstress_drivers.source import Site, Source, SourceSettings
 
-if TYPE_CHECKING:
-    from waferstress_drivers.instrument.transport import Transport
 
+class InstrumentSettings(LineSettings, SourceSettings):
+    """The keys that both kinds share."""
 
-class InstrumentSettings(SourceSettings):
     profile: str = Field(default="reference", min_length=1)
     """The name of a profile that ships, or the path of a profile file."""
     timeout_seconds: float = Field(default=5.0, gt=0, le=3600)
-    """Of silence, so a long transfer never times out."""
+    """How long the instrument may be silent. A long transfer never times out."""
     poll_seconds: float = Field(default=1.0, gt=0, le=3600)
     trace: bool = False
-    baud_rate: int = Field(default=9600, gt=0, le=100_000_000)
-    data_bits: Literal[5, 6, 7, 8] = 8
-    parity: Literal["none", "even", "odd", "mark", "space"] = "none"
-    stop_bits: Literal[1, 2] = 1
-    flow_control: Literal["none", "xonxoff", "rtscts", "dsrdtr"] = "none"
 
     @abstractmethod
-    def transport(self, site: Site) -> "Transport":
-        """Not yet open."""
+    def transport(self, site: Site) -> Transport:
+        """A new transport to this address, not yet open."""
 
     def build(self, site: Site) -> Source:
+        from waferstress_drivers.instrument.profile import load_profile
         from waferstress_drivers.instrument.source import instrument_source
 
-        return instrument_source(self, site)
+        return instrument_source(
+            lambda: self.transport(site),
+            load_profile(self.profile, site.base),
+            timeout_seconds=self.timeout_seconds,
+            poll_seconds=self.poll_seconds,
+            trace_as=self.address() if self.trace else None,
+            size_limit=site.size_limit,
+        )
 
 
 class SerialSettings(InstrumentSettings):
@@ -40,10 +45,10 @@ class SerialSettings(InstrumentSettings):
     def address(self) -> str:
         return self.port
 
-    def transport(self, site: Site) -> "Transport":
-        from waferstress_drivers.instrument.serial_port import SerialPort
+    def transport(self, site: Site) -> Transport:
+        from waferstress_drivers.instrument.transports.serial_port import SerialPort
 
-        return SerialPort(self, site.base)
+        return SerialPort(self.port, site.base, self, self.timeout_seconds)
 
 
 class VisaSettings(InstrumentSettings):
@@ -55,7 +60,7 @@ class VisaSettings(InstrumentSettings):
     def address(self) -> str:
         return self.resource
 
-    def transport(self, site: Site) -> "Transport":
-        from waferstress_drivers.instrument.visa_resource import VisaResource
+    def transport(self, site: Site) -> Transport:
+        from waferstress_drivers.instrument.transports.visa_resource import VisaResource
 
-        return VisaResource(self)
+        return VisaResource(self.resource, self.library, self, self.timeout_seconds)

@@ -1,4 +1,4 @@
-"""The one way from "this file may have changed" to "its bytes are kept", for events and listings alike."""
+"""Wait until a file that changed is whole, and deliver it. Events and listings both lead here."""
 
 import time
 from collections import OrderedDict
@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import takewhile
 from threading import Event
 
-from waferstress_drivers.folder.files import Exports, Version, printable
+from waferstress_drivers.folder.files import ExportFolder, FileVersion, printable
 from waferstress_drivers.folder.snapshots import Snapshots
 from waferstress_drivers.source import Sink
 
@@ -17,12 +17,14 @@ _BACKLOG_STEP = 20
 
 @dataclass(frozen=True, slots=True)
 class _Settling:
-    version: Version | None
+    version: FileVersion | None
     due: float
 
 
-class Intake:
-    def __init__(self, exports: Exports, settle_seconds: float, sink: Sink) -> None:
+class SettlingFiles:
+    """The files that have changed and are not archived yet."""
+
+    def __init__(self, exports: ExportFolder, settle_seconds: float, sink: Sink) -> None:
         self.snapshots = Snapshots(exports)
         self.unreadable: dict[str, OSError] = {}
         self._exports = exports
@@ -59,8 +61,12 @@ class Intake:
             version = self._exports.version(name)
         except OSError:
             version, written = None, not earlier
-        if not written and (not version or (earlier.version == version if earlier else self._is_kept(name, version))):
-            return False
+        if not written:
+            if not version:
+                return False
+            unchanged = earlier.version == version if earlier else self._is_kept(name, version)
+            if unchanged:
+                return False
         if not self._exports.wanted(name):
             return False
         # Without a close event, only a new length shows that this is not new bytes laid over old ones.
@@ -115,14 +121,14 @@ class Intake:
         self.snapshots.release(name, delivery)
         del self._settling[name]
 
-    def _wait_for(self, name: str, version: Version | None) -> None:
+    def _wait_for(self, name: str, version: FileVersion | None) -> None:
         self._backlog.pop(name, None)
         self._settling[name] = _Settling(version, time.monotonic() + self._settle_seconds)
 
-    def _is_kept(self, name: str, version: Version) -> bool:
+    def _is_kept(self, name: str, version: FileVersion) -> bool:
         return self._kept.get(printable(name)) == version.stamp
 
-    def _resized(self, name: str, version: Version) -> bool:
+    def _resized(self, name: str, version: FileVersion) -> bool:
         settling = self._settling.get(name)
         earlier = settling.version.stamp if settling and settling.version else self._kept.get(printable(name), "")
         return not earlier.startswith(f"{version.size}:")

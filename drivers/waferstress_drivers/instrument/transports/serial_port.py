@@ -6,8 +6,8 @@ from urllib.parse import urlsplit
 
 import serial
 
-from waferstress_drivers.instrument.settings import SerialSettings
-from waferstress_drivers.instrument.transport import keep_alive
+from waferstress_drivers.instrument.transports.line import LineSettings
+from waferstress_drivers.instrument.transports.transport import keep_alive
 
 _CHUNK = 65536
 
@@ -15,9 +15,10 @@ _CHUNK = 65536
 class SerialPort:
     streams = True
 
-    def __init__(self, settings: SerialSettings, base: Path) -> None:
-        self._settings = settings
-        self._name = settings.port
+    def __init__(self, name: str, base: Path, line: LineSettings, timeout: float) -> None:
+        self._line = line
+        self._timeout = timeout
+        self._name = name
         if "://" not in self._name and "/" in self._name:
             self._name = str(base / self._name)
         if self._name.startswith(("socket://", "rfc2217://")):
@@ -52,7 +53,7 @@ class SerialPort:
         connection = getattr(port, "_socket", None)
         try:
             # Output that flow control holds back would delay closing for half a minute.
-            if self._settings.flow_control != "none":
+            if self._line.flow_control != "none":
                 port.reset_output_buffer()
         finally:
             port.close()
@@ -61,18 +62,18 @@ class SerialPort:
                 connection.close()
 
     def _unopened(self) -> serial.Serial:
-        settings = self._settings
+        line = self._line
         return serial.serial_for_url(
             self._name,
             do_not_open=True,
-            baudrate=settings.baud_rate,
-            bytesize=settings.data_bits,
-            parity=settings.parity[0].upper(),
-            stopbits=settings.stop_bits,
-            xonxoff=settings.flow_control == "xonxoff",
-            rtscts=settings.flow_control == "rtscts",
-            dsrdtr=settings.flow_control == "dsrdtr",
+            baudrate=line.baud_rate,
+            bytesize=line.data_bits,
+            parity=line.parity[0].upper(),
+            stopbits=line.stop_bits,
+            xonxoff=line.flow_control == "xonxoff",
+            rtscts=line.flow_control == "rtscts",
+            dsrdtr=line.flow_control == "dsrdtr",
             timeout=0,
-            write_timeout=None if self._name.startswith("rfc2217://") else settings.timeout_seconds,
+            write_timeout=None if self._name.startswith("rfc2217://") else self._timeout,
             exclusive=True,
         )

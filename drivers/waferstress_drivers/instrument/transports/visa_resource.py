@@ -9,8 +9,8 @@ import pyvisa
 from pyvisa import constants, rname
 from pyvisa.resources import MessageBasedResource, SerialInstrument
 
-from waferstress_drivers.instrument.settings import VisaSettings
-from waferstress_drivers.instrument.transport import keep_alive
+from waferstress_drivers.instrument.transports.line import LineSettings
+from waferstress_drivers.instrument.transports.transport import keep_alive
 
 # A read that times out loses its bytes, so each asks for no more than a slow link brings in a second.
 _CHUNK = 1024
@@ -20,29 +20,32 @@ _FLOW = {"none": "none", "xonxoff": "xon_xoff", "rtscts": "rts_cts", "dsrdtr": "
 
 
 class VisaResource:
-    def __init__(self, settings: VisaSettings) -> None:
-        self._settings = settings
+    def __init__(self, name: str, library: str, line: LineSettings, timeout: float) -> None:
+        self._name = name
+        self._library = library
+        self._line = line
+        self._timeout = timeout
         self._resource: MessageBasedResource | None = None
         self._socket: socket.socket | None = None
         self.streams = False
         # A vendor's library also knows aliases, which only it can resolve.
-        if settings.library == "@py":
+        if library == "@py":
             try:
-                parsed = rname.parse_resource_name(settings.resource)
+                parsed = rname.parse_resource_name(name)
                 if isinstance(parsed, rname.TCPIPSocket) and not 0 < int(parsed.port) < 65536:
                     raise ValueError(parsed.port)
             except ValueError:
                 raise ValueError(
-                    f"'{settings.resource}' is not a VISA resource name; examples are TCPIP::HOST::5025::SOCKET, "
+                    f"'{name}' is not a VISA resource name; examples are TCPIP::HOST::5025::SOCKET, "
                     "ASRL/dev/ttyUSB0::INSTR and GPIB0::12::INSTR"
                 ) from None
 
     def open(self) -> None:
-        settings = self._settings
-        milliseconds = max(round(settings.timeout_seconds * 1000), 1)
+        line = self._line
+        milliseconds = max(round(self._timeout * 1000), 1)
         with _MANAGER_LOCK:
-            manager = pyvisa.ResourceManager(settings.library)
-        resource = manager.open_resource(settings.resource, open_timeout=milliseconds)
+            manager = pyvisa.ResourceManager(self._library)
+        resource = manager.open_resource(self._name, open_timeout=milliseconds)
         if not isinstance(resource, MessageBasedResource):
             resource.close()
             raise ValueError("this kind of resource carries no messages")
@@ -50,11 +53,11 @@ class VisaResource:
         resource.timeout = milliseconds
         self.streams = isinstance(resource, SerialInstrument) or resource.resource_class == "SOCKET"
         if isinstance(resource, SerialInstrument):
-            resource.baud_rate = settings.baud_rate
-            resource.data_bits = settings.data_bits
-            resource.parity = constants.Parity[settings.parity]
-            resource.stop_bits = constants.StopBits(10 * settings.stop_bits)
-            resource.flow_control = constants.ControlFlow[_FLOW[settings.flow_control]]
+            resource.baud_rate = line.baud_rate
+            resource.data_bits = line.data_bits
+            resource.parity = constants.Parity[line.parity]
+            resource.stop_bits = constants.StopBits(10 * line.stop_bits)
+            resource.flow_control = constants.ControlFlow[_FLOW[line.flow_control]]
             resource.end_input = constants.SerialTermination.none
         elif self.streams:
             self._prepare_socket(resource)
