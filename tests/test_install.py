@@ -31,6 +31,7 @@ def assert_demo_worked(output, folder):
     assert len(list(folder.glob("waferstress-demo/results/*/*/report.html"))) == len(rows) == 6
 
 
+@pytest.mark.slow
 def test_the_demo_keeps_out_of_a_real_installation(tmp_path, monkeypatch):
     monkeypatch.setenv("WAFERSTRESS_DATA_DIR", str(tmp_path / "real"))
     assert_demo_worked(waferstress("demo", cwd=tmp_path).stdout, tmp_path)

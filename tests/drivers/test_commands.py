@@ -24,6 +24,7 @@ def simulate(*words):
     ("where", "kind", "key", "ending"),
     [(["--tcp", "0"], "visa", "resource", signal.SIGTERM), (["--pty"], "serial", "port", signal.SIGINT)],
 )
+@pytest.mark.slow
 def test_the_printed_address_serves_the_lot_until_a_signal(where, kind, key, ending):
     faults = ["--fault", "off", "--fault", "unplug", "--fault-seconds", "0.2"]
     with subprocess.Popen([*SIMULATE, *where, *faults], stdout=subprocess.PIPE, text=True) as process:
@@ -38,6 +39,7 @@ def test_the_printed_address_serves_the_lot_until_a_signal(where, kind, key, end
     assert archive.sound == [MEASURED.pre, MEASURED.post]
 
 
+@pytest.mark.slow
 def test_exports_are_written_but_never_over_a_real_one(tmp_path):
     assert simulate("--folder", tmp_path).returncode == 0
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == MEASURED.files()
@@ -50,6 +52,7 @@ def test_exports_are_written_but_never_over_a_real_one(tmp_path):
     ("words", "message"),
     [([], "exactly one of"), (["--pty", "--fault", "fire"], "no 'fire'"), (["--pty", "--noise", "2"], "no unit")],
 )
+@pytest.mark.slow
 def test_wrong_usage_is_explained(words, message):
     answer = simulate(*words)
     assert answer.returncode == 2
@@ -57,6 +60,7 @@ def test_wrong_usage_is_explained(words, message):
 
 
 @pytest.mark.parametrize("kind", ["serial", "visa"])
+@pytest.mark.slow
 def test_the_daemon_gets_every_result_right_over_a_faulty_link(kind):
     script = Path(__file__).resolve().parents[2] / "benchmarks/faulty_link.py"
     answer = subprocess.run([sys.executable, script, "--wafers", "5", "--kind", kind], capture_output=True, text=True)

@@ -17,6 +17,7 @@ from waferstress_drivers.simulator.serving import serve_pty, serve_tcp
 
 EVERY_BYTE = bytes(range(256)) * 40
 WAYS = ["folder", "serial-pty", "serial-tcp", "visa-pty", "visa-tcp"]
+SLOW_WAYS = {"serial-tcp", "visa-pty"}
 
 
 @dataclass
@@ -27,7 +28,7 @@ class Tool:
     """Says how many scans the tool still has."""
 
 
-@pytest.fixture(params=WAYS)
+@pytest.fixture(params=[pytest.param(way, marks=pytest.mark.slow) if way in SLOW_WAYS else way for way in WAYS])
 def tool(request, tmp_path):
     kind, _, link = request.param.partition("-")
     with ExitStack() as stack:

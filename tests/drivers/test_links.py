@@ -30,7 +30,7 @@ def loopback(port):
     return Address(f"socket://127.0.0.1:{port}", f"TCPIP::127.0.0.1::{port}::SOCKET")
 
 
-@pytest.mark.parametrize(("kind", "link"), [("serial", "pty"), ("visa", "tcp")])
+@pytest.mark.parametrize(("kind", "link"), [("serial", "pty"), pytest.param("visa", "tcp", marks=pytest.mark.slow)])
 @pytest.mark.parametrize("fault", [fault for fault in Fault if fault is not Fault.OFF])
 def test_each_fault_in_a_transfer_is_outlasted(kind, link, fault, tmp_path):
     instrument, faults = Instrument(SCANS[:2]), Faults(seconds=0.2)
@@ -46,6 +46,7 @@ def test_each_fault_in_a_transfer_is_outlasted(kind, link, fault, tmp_path):
 
 
 @pytest.mark.parametrize(("kind", "link"), [("serial", "pty"), ("visa", "tcp")])
+@pytest.mark.slow
 def test_a_seeded_run_with_every_fault_loses_and_spoils_nothing(kind, link, tmp_path):
     instrument, faults = Instrument(SCANS), Faults(list(Fault), rate=0.1, seed=5, seconds=0.15)
     with (
@@ -59,6 +60,7 @@ def test_a_seeded_run_with_every_fault_loses_and_spoils_nothing(kind, link, tmp_
 
 
 @KINDS
+@pytest.mark.slow
 def test_a_transfer_at_9600_baud_may_take_many_timeouts(kind):
     scan = b"0.12345\n" * 150
     instrument = Instrument([scan])
@@ -94,6 +96,7 @@ def test_stop_does_not_wait_for_a_write_that_is_held_back(terminal):
     assert not thread.is_alive()
 
 
+@pytest.mark.slow
 def test_bytes_that_trickle_for_ever_do_not_stretch_the_timeout(terminal):
     with in_background(lambda: (terminal.wire.write(b"1"), time.sleep(0.01))):
         health = build(instrument_table("serial", terminal.address, timeout_seconds=0.2)).check()
