@@ -123,7 +123,8 @@ def _facts(document: Document) -> Iterable[tuple[str, str]]:
         yield "Stress", f"{_with_error(stress['mean'], stress['uncertainty'])} MPa, {sense}"
         if stress["thickness_uncertainty"] is not None:
             yield "", f"and +/- {stress['thickness_uncertainty']:.1f} MPa from the thickness tolerances"
-        if known := [f"{key} {stress[key]:.1f}" for key in ("xx", "yy", "xy", "min", "max") if stress[key] is not None]:
+        details = {key: stress.get(key) for key in ("xx", "yy", "xy", "min", "max")}
+        if known := [f"{key} {value:.1f}" for key, value in details.items() if value is not None]:
             yield "", ", ".join(known)
     if limits := inputs["stress_limits_mpa"]:
         yield "Spec", f"{limits[0]:g} to {limits[1]:g} MPa"
@@ -139,11 +140,11 @@ def _facts(document: Document) -> Iterable[tuple[str, str]]:
         f"{inputs['substrate'] or 'unknown'}, {format_length(wafer * UM) if wafer else 'thickness unknown'}",
     )
     yield "Method", f"{document['algorithm']}, {document['model']}"
-    for phase, scan in document["scans"].items():
+    for phase, scan in (("pre", document["scans"]["pre"]), ("post", document["scans"]["post"])):
         when = f", {local_time(scan['measured_at'])}" if scan["measured_at"] else ""
-        yield f"{phase.capitalize()} scan", ", ".join(file["name"] for file in scan["files"]) + when
-    for index, change in enumerate(document["changes"]):
-        yield "" if index else f"Revision {document['revision']}", change
+        yield f"{phase.capitalize()} scan", ", ".join(file["name"] or "" for file in scan["files"]) + when
+    for index, difference in enumerate(document["changes"]):
+        yield "" if index else f"Revision {document['revision']}", difference
     for warning in document["warnings"]:
         yield "Warning", f"{warning['code']}: {warning['message']}"
 

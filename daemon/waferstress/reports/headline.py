@@ -3,15 +3,10 @@
 import math
 from dataclasses import dataclass
 
+from waferstress.inputs import INPUTS
 from waferstress.reports.pictures.points import STRESS, Quantity
 from waferstress.reports.wording import fixed, measured, places_for, plus_minus, stated, verdict
 from waferstress.results.result import Document
-
-_NEEDED = {
-    "film_thickness_nm": "film thickness",
-    "substrate_thickness_um": "substrate thickness",
-    "biaxial_modulus_gpa": "substrate",
-}
 
 
 @dataclass(frozen=True)
@@ -30,15 +25,16 @@ class Headline:
 
 
 def headline(document: Document, quantity: Quantity) -> Headline:
-    summary, limits = document[quantity.summary_key], document["inputs"]["stress_limits_mpa"]
-    mean, noise, tolerance = summary["mean"], summary["uncertainty"], summary.get("thickness_uncertainty")
+    summary = document["stress_mpa"] if quantity is STRESS else document["curvature_change_per_m"]
+    limits = document["inputs"]["stress_limits_mpa"]
+    mean, noise, tolerance = summary["mean"], summary["uncertainty"], document["stress_mpa"]["thickness_uncertainty"]
     total = None if noise is None and not tolerance else math.hypot(noise or 0, tolerance or 0)
-    places = places_for(mean or 0, total, limits if limits and quantity is STRESS else (None, None))
+    places = places_for(mean or 0, total, (limits[0], limits[1]) if limits and quantity is STRESS else (None, None))
     style, words = verdict(document["status"], bool(limits))
     return Headline(
         style,
         words,
-        _against_limits(mean, total or 0, limits, places) if quantity is STRESS else _missing(document),
+        _against_limits(mean or 0, total or 0, limits, places) if quantity is STRESS else _missing(document),
         fixed(mean, places),
         _sense(document, mean, noise or 0),
         # A wide tolerance costs the mean its decimals, but the noise keeps its own.
@@ -71,6 +67,6 @@ def _against_limits(mean: float, uncertainty: float, limits: list[float] | None,
 
 
 def _missing(document: Document) -> list[str]:
-    names = [name for key, name in _NEEDED.items() if document["inputs"][key] is None]
+    names = [each.label for each in INPUTS.values() if each.needed and document["inputs"].get(each.key) is None]
     missing = [f"Missing: {', '.join(names)}."] if names else []
     return [*missing, "There is no stress yet, so this report shows the curvature change."]
