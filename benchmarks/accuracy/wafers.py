@@ -9,7 +9,7 @@ import numpy as np
 
 from benchmarks.accuracy.truth import Film, deflection
 from waferstress.analysis.curvature import measure
-from waferstress.analysis.stress.film import film_stress
+from waferstress.analysis.film import film_stress
 from waferstress.analysis.values import Curvature, Stress
 from waferstress.inputs import Inputs
 from waferstress.scan import Floats, Scan

@@ -12,7 +12,7 @@ from waferstress.inputs import Inputs
 from waferstress.scan import Scan
 
 SMALL = ["star", "bare star with a hub", "uneven angles", "grid with a hole", "scattered", "49 sites", "13 sites"]
-DENSE = ["four dense lines", "dense scattered"]
+DENSE = [pytest.param(name, marks=pytest.mark.slow) for name in ("four dense lines", "dense scattered")]
 LINES = ["one line", "two dense lines", "bare cross"]
 ALL = MAPS | PROFILES
 entries = st.floats(-0.5, 0.5)
@@ -66,7 +66,7 @@ def test_any_quadric_on_any_layout(points, turn, xx, xy, yy):
 
 
 @pytest.mark.parametrize("name", [*SMALL, *DENSE, "one line"])
-@pytest.mark.parametrize("turn", [37.0, 90.0])
+@pytest.mark.parametrize("turn", [37.0, pytest.param(90.0, marks=pytest.mark.slow)])
 def test_turning_the_wafer_turns_the_tensor(name, turn):
     pre, post = uneven_pair(name)
     points, rotation = ALL[name].turned(turn), w.rotation(turn)

@@ -6,7 +6,7 @@ from benchmarks.accuracy.truth import Film
 from benchmarks.accuracy.wafers import FILMS, Trial, bare_wafer, diameters, grid, scattered, turned, waves
 from tests.analysis.stress.trials import STAR, WAFER, run, warnings_of
 from waferstress.analysis.curvature import measure
-from waferstress.analysis.stress.film import film_stress
+from waferstress.analysis.film import film_stress
 from waferstress.formats.options import ReadOptions
 from waferstress.formats.scan_files import read_file
 from waferstress.inputs import Inputs
@@ -17,7 +17,7 @@ ANOTHER = bare_wafer(np.random.default_rng(2))
 
 
 @LAYOUTS
-@pytest.mark.parametrize("angle", [8, 37, -90, 180])
+@pytest.mark.parametrize("angle", [8, -90, *(pytest.param(angle, marks=pytest.mark.slow) for angle in (37, 180))])
 def test_a_turn_is_told_with_its_angle_and_without_its_effects(points, angle):
     stress = run("wedge", points, after=turned(WAFER, angle))[2]
     assert [warning.code for warning in stress.warnings] == ["pre_scan_mismatch"]
