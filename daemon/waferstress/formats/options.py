@@ -7,24 +7,11 @@ from typing import Any, Literal, get_args
 from pydantic import BaseModel, ConfigDict, field_validator, model_validator
 
 from waferstress.formats.name_patterns import compile_pattern
+from waferstress.inputs import HEADER_INPUTS
 from waferstress.units import length_unit, parse_length
 
 Role = Literal["x", "y", "z", "angle", "position"]
-HeaderKey = Literal[
-    "wafer_id",
-    "lot",
-    "step",
-    "phase",
-    "measured_at",
-    "recipe",
-    "algorithm",
-    "substrate",
-    "substrate_thickness",
-    "film_thickness",
-    "wafer_diameter",
-    "angle",
-    "points",
-]
+HEADER_KEYS = ("wafer_id", "lot", "step", "phase", "measured_at", "recipe", *HEADER_INPUTS, "angle", "points")
 _LAYOUTS = ("x y z", "angle position z", "position z", "z", "position", "x", "y")
 
 
@@ -46,7 +33,7 @@ class ReadOptions(BaseModel):
     """Where the file's positions count from. With "edge", the middle of the scan is the wafer's centre."""
     flip_y: bool = False
     flip_z: bool = False
-    header_keys: dict[HeaderKey, str] = {}
+    header_keys: dict[str, str] = {}
     """The file's own name for a key, in place of the usual names. "" leaves the key unread."""
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     name_pattern: str | None = None
@@ -87,6 +74,13 @@ class ReadOptions(BaseModel):
         if len(set(columns.values())) < len(columns):
             raise ValueError("one column can't serve two roles")
         return columns
+
+    @field_validator("header_keys")
+    @classmethod
+    def _known_keys(cls, keys: dict[str, str]) -> dict[str, str]:
+        if unknown := keys.keys() - HEADER_KEYS:
+            raise ValueError(f"'{min(unknown)}' is none of {', '.join(HEADER_KEYS)}")
+        return keys
 
     @field_validator("table_lines")
     @classmethod

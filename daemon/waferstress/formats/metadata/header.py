@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, get_args
+from typing import Any
 
 from waferstress.errors import InputError
 from waferstress.formats.metadata.dates import has_clock, parse_moment
@@ -14,12 +14,13 @@ from waferstress.formats.text.dialect import MISSING
 from waferstress.formats.text.headings import RADIANS, heading, is_unit
 from waferstress.formats.text.key_values import KeyValue, field_of
 from waferstress.formats.text.rows import quoted
-from waferstress.inputs import Algorithm
+from waferstress.inputs import HEADER_INPUTS, INPUTS
+from waferstress.inputs.kinds import Length, OneOf
 from waferstress.scan import Header, Origin
 from waferstress.units import length_unit, parse_length
 
 _TEXTS = ("wafer_id", "lot", "step", "recipe", "substrate")
-_LENGTHS = ("substrate_thickness", "film_thickness", "wafer_diameter")
+_KINDS = {name: INPUTS[name].kind for name in HEADER_INPUTS}
 
 
 @dataclass(frozen=True)
@@ -107,8 +108,9 @@ def _value(field: str, key: str, text: str, options: ReadOptions, decimal: str) 
         return text
     if text.casefold() in MISSING or text.casefold() in ("unknown", "tbd"):
         return None
-    if field in _LENGTHS:
-        own = heading(options.header_keys.get(field, "")).unit  # type: ignore[call-overload]
+    kind = _KINDS.get(field)
+    if isinstance(kind, Length):
+        own = heading(options.header_keys.get(field, "")).unit
         return _length(field, key, text, heading(key).unit or own, decimal)
     if field == "measured_at":
         try:
@@ -117,8 +119,8 @@ def _value(field: str, key: str, text: str, options: ReadOptions, decimal: str) 
             raise ValueError(f"{quoted(text)} {error}") from None
     if field == "phase":
         return _phase(text, options)
-    if field == "algorithm":
-        return _algorithm(text)
+    if isinstance(kind, OneOf):
+        return _one_of(field, kind, text)
     return _angle(text, heading(key).unit) if field == "angle" else _count(text)
 
 
@@ -150,11 +152,12 @@ def _phase(text: str, options: ReadOptions) -> str:
     )
 
 
-def _algorithm(text: str) -> str:
-    name = re.sub(r"^ALGORITHM|[\s._-]", "", text.upper())
-    if name not in get_args(Algorithm):
-        raise ValueError(f"{quoted(text)} is none of {', '.join(get_args(Algorithm))}")
-    return name
+def _one_of(field: str, kind: OneOf, text: str) -> str:
+    """Also takes a word with its key before it and punctuation within it, such as "Algorithm B3.2"."""
+    for spelling in (text, re.sub(rf"^{field}|[\s._-]", "", text, flags=re.IGNORECASE)):
+        if (word := kind.read(spelling)) in kind.options:
+            return str(word)
+    raise ValueError(f"{quoted(text)} is none of {', '.join(kind.options)}")
 
 
 def _angle(text: str, unit: str | None) -> float:

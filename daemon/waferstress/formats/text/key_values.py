@@ -8,6 +8,7 @@ from typing import TypeAlias
 from waferstress.formats.options import ReadOptions
 from waferstress.formats.text.dialect import raw_cells
 from waferstress.formats.text.headings import comparable, heading, is_unit
+from waferstress.inputs import HEADER_INPUTS, INPUTS
 
 KeyValue: TypeAlias = tuple[str, str]
 
@@ -21,11 +22,7 @@ _NAMES = {
     "measured_at": "measuredat datetime dateandtime timestamp measurementdate scandate measuredon date datum",
     "time": "time starttime uhrzeit zeit measurementtime scantime",
     "recipe": "recipe recipename recipeid",
-    "algorithm": "algorithm",
-    "substrate": "substrate substratematerial",
-    "substrate_thickness": "substratethickness waferthickness",
-    "film_thickness": "filmthickness layerthickness",
-    "wafer_diameter": "waferdiameter substratediameter wafersize",
+    **{name: " ".join(INPUTS[name].header_names) for name in HEADER_INPUTS},
     "angle": "angle scanangle rotation theta",
     "points": "points numberofpoints numpoints datapoints pointcount",
     "xy_unit": "xyunit xyunits lateralunit lateralunits positionunit positionunits xunit xunits",
