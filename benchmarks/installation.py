@@ -11,8 +11,7 @@ from typing import Any
 
 import psutil
 
-from waferstress.store import outstanding
-from waferstress.store.ledger import reading
+from waferstress.store.ledger import outstanding, reading
 
 COMMAND = str(Path(sys.executable).with_name("waferstress"))
 SETTLE_SECONDS = 0.2

@@ -9,23 +9,22 @@ import os
 import threading
 from contextlib import closing
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from unittest import mock
 
 from benchmarks.installation import Installation
 from waferstress.formats.options import ReadOptions
 from waferstress.pipeline import tasks
 from waferstress.pipeline.intake import Intake
-from waferstress.pipeline.planner import plan
 from waferstress.pipeline.reader import reader_digest
-from waferstress.pipeline.scan_manager import apply_settings
+from waferstress.pipeline.scan_manager import Planner, apply_settings
 from waferstress.results.folders import checksums
-from waferstress.results.row import row_of
 from waferstress.runtime.sources import build_sources
 from waferstress.settings.load import load_settings
-from waferstress.store import revisions
-from waferstress.store import scopes as scope
 from waferstress.store.events import Read, Received, Saved, short_id
-from waferstress.store.store import Store
+from waferstress.store.ledger import jobs, revisions, scopes
+from waferstress.store.ledger.states import Report
+from waferstress.store.store import Store, now
 from waferstress_drivers.simulator.tool import Tool
 from waferstress_drivers.simulator.wafer import Wafer
 
@@ -71,12 +70,12 @@ def _read(store: Store, labels: dict[str, dict[str, object]]) -> None:
 
 
 def _analyse(site: Installation, store: Store) -> None:
-    book, files, saved = load_settings(site.config).book(), None, []
+    planner, files, saved = Planner(load_settings(site.config)), None, []
     with store.ledger() as db:
-        while wafers := scope.take_unplanned(db):
-            plan(store, db, wafers, book)
+        while scope := scopes.next_unplanned(db):
+            planner.plan(db, scope, partial(store.record, db), now())
         for result_id in revisions.all_ids(db):
-            planned = revisions.job(db, result_id).plan
+            planned = revisions.plan(db, result_id)
             files = files or tasks.compute(store.data_dir, planned)
             document = json.loads(files["result.json"])
             document |= {"result_id": result_id, "wafer_id": planned.wafer_id, "lot": planned.lot}
@@ -85,8 +84,7 @@ def _analyse(site: Installation, store: Store) -> None:
             (site.results_dir / planned.folder).mkdir(parents=True)
             for name, data in own.items():
                 (site.results_dir / planned.folder / name).write_bytes(data)
-            row = json.dumps(row_of(document, planned.folder)._asdict())
-            revisions.finish(db, result_id, status=document["status"], row=row, document=json.dumps(document))
-            revisions.mark_drawn(db, result_id, succeeded=True)
+            jobs.finish(db, planned, document)
+            jobs.mark_report(db, result_id, Report.DRAWN)
             saved.append(Saved(result_id=result_id, checksums=checksums(own)))
         store.record(db, *saved)

@@ -6,16 +6,18 @@ import subprocess
 import sys
 from contextlib import closing, contextmanager
 from pathlib import Path
+from unittest.mock import patch
 
+from tests import command
 from tests.scans import scan
 from tests.waiting import until
 from waferstress.pipeline.intake import receive
 from waferstress.pipeline.scan_manager import ScanManager
-from waferstress.pipeline.worker import Analyst
+from waferstress.pipeline.worker import Worker
+from waferstress.queries.results import current_rows, documents
 from waferstress.queries.status import service_status
 from waferstress.settings.load import load_settings
-from waferstress.store.current_results import Filter, current_rows, documents
-from waferstress.store.ledger import reading
+from waferstress.store.presence import claim
 from waferstress.store.store import Store
 from waferstress_drivers.source import Delivery
 
@@ -41,6 +43,33 @@ def directly(function, *arguments):
     return function(*arguments)
 
 
+class Stages:
+    """The daemon's steps in this process: quicker than a daemon, and over when they return."""
+
+    def __init__(self, store, settings):
+        self.store = store
+        workers = [Worker(store, settings, directly, troublesome) for troublesome in (False, True)]
+        self.stages = [ScanManager(store, settings, directly), *workers]
+
+    def take(self, name, data, modified=None, damage=None, source="tool"):
+        receive(self.store, source, Delivery(data, name, modified, damage=damage))
+        self.work()
+
+    def work(self):
+        while any(stage.step() for stage in self.stages):
+            pass
+
+
+class NoSandbox:
+    __call__ = staticmethod(directly)
+
+    def __init__(self, **limits):
+        pass
+
+    def close(self):
+        pass
+
+
 class Fab:
     def __init__(self, folder, settings="", sources=FOLDER_SOURCE):
         self.folder = folder
@@ -57,27 +86,40 @@ class Fab:
         for phase in ("pre", "post"):
             (self.exports / f"{wafer_id}_{phase}.csv").write_bytes(scan(wafer_id, phase, **options))
 
-    def take(self, name=None, data=None, modified=None, damage=None, source="tool"):
-        """The daemon's steps for one file, in this process: quicker than a daemon, and over when it returns."""
-        settings = load_settings(self.config)
+    @contextmanager
+    def stages(self, settings=None):
         with closing(Store(self.data_dir)) as store:
-            if name:
-                receive(store, source, Delivery(data, name, modified, damage=damage))
-            stages = [ScanManager(store, settings, directly)]
-            stages += [Analyst(store, self.results_dir, directly, troublesome) for troublesome in (False, True)]
-            while any(stage.step() for stage in stages):
-                pass
+            yield Stages(store, settings or load_settings(self.config))
+
+    def take(self, name=None, data=None, **delivery):
+        """A start of the daemon, and its steps for one file."""
+        with self.stages() as stages:
+            stages.take(name, data, **delivery) if name else stages.work()
+
+    @contextmanager
+    def as_if_a_daemon_wrote_the_pages(self):
+        """Holds the daemon's lock, so that actions spend no time on drawing."""
+        lock = claim(self.data_dir)
+        try:
+            yield
+        finally:
+            lock.release()
 
     def take_wafer(self, wafer_id, **options):
         for phase in ("pre", "post"):
             self.take(f"{phase}.csv", scan(wafer_id, phase, **options))
 
-    def command(self, *arguments, **options):
+    def command(self, *arguments, expect=0):
+        """A command in this process, which spares the seconds that it and its worker take to start."""
+        with patch("waferstress.actions.workspace.Sandbox", NoSandbox), patch.dict(os.environ, COLUMNS="80"):
+            return command.waferstress(*arguments, "--config", self.config, expect=expect)
+
+    def process(self, *arguments, **options):
+        """A command as a process of its own."""
         return waferstress(*arguments, "--config", self.config, **options)
 
     def results(self):
-        with reading(self.data_dir) as db:
-            return list(documents(db, [row.result_id for row in current_rows(db, Filter())]))
+        return list(documents(self.data_dir, [row.result_id for row in current_rows(self.data_dir)]))
 
     def stresses(self):
         return [(result["wafer_id"], round(result["stress_mpa"]["mean"])) for result in self.results()]
@@ -102,8 +144,9 @@ class Fab:
         # A file for each run: a worker that was just starting when its daemon was killed complains in the old one.
         self.logs.append(self.folder / f".log-{len(self.logs)}")
         with self.logs[-1].open("ab") as log:
-            command = [*program, "run", "--config", self.config]
-            return subprocess.Popen(command, stderr=log, env=os.environ | environment)
+            return subprocess.Popen(
+                [*program, "run", "--config", self.config], stderr=log, env=os.environ | environment
+            )
 
     @contextmanager
     def daemon(self, program=WAFERSTRESS, **environment):

@@ -32,3 +32,13 @@ def test_every_warning_is_explained():
     codes = set(re.findall(r'Caution\(\s*"(\w+)"', source))
     assert "pre_scan_mismatch" in codes
     assert {code for code in codes if f"`{code}`" not in manual} == set()
+
+
+def test_sql_stays_in_the_store_and_printing_in_the_commands():
+    """What the architecture promises, where import-linter can't see it."""
+    package = CHECKOUT / "daemon" / "waferstress"
+    for call, home in ((r"\.execute(many|script)?\(", "store"), (r"(?<![\w.])print\(", "cli")):
+        folders = {
+            path.relative_to(package).parts[0] for path in package.rglob("*.py") if re.search(call, path.read_text())
+        }
+        assert folders == {home}

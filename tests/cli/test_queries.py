@@ -43,7 +43,8 @@ def fab():
     ],
 )
 def test_filters(fab, flags, wafers):
-    found = json.loads(fab.command("results", "--format", "json", *flags).stdout)
+    run = fab.process if "--until" in flags else fab.command  # A process of its own has a known time zone.
+    found = json.loads(run("results", "--format", "json", *flags).stdout)
     assert [result["wafer_id"] for result in found] == wafers
 
 
@@ -52,7 +53,7 @@ def test_a_date_that_could_be_read_two_ways_is_refused(fab):
 
 
 def test_csv_has_a_row_for_each_result(fab):
-    rows = list(csv.DictReader(io.StringIO(fab.command("results", "--format", "csv").stdout)))
+    rows = list(csv.DictReader(io.StringIO(fab.process("results", "--format", "csv").stdout)))
     assert rows[0]["wafer_id"] == "W01"
     assert [row["status"] for row in rows] == ["ok", "out_of_spec", "incomplete", "ok"]
 
@@ -83,7 +84,8 @@ AS_NOBODY = """
 import os, sys
 from contextlib import redirect_stdout
 from waferstress.cli import app, main
-from waferstress.actions import decisions as by_hand
+from waferstress.actions import scans
+from waferstress.runtime import owner
 with redirect_stdout(open(os.devnull, "w")):
     for command in (["results"], ["show", "W01"], ["status"]):
         app([*command, *sys.argv[-2:]], standalone_mode=False)
@@ -113,7 +115,7 @@ def test_before_the_first_run_queries_answer_and_create_nothing(tmp_path):
     new = Fab(tmp_path)
     assert json.loads(new.command("results", "--format", "json").stdout) == []
     assert json.loads(new.command("status", "--json", expect=1).stdout)["scans"] == 0
-    new.command("check")
+    new.process("check")
     assert "no archive" in new.command("rebuild", expect=1).stderr
     assert not new.data_dir.exists()
 
@@ -122,5 +124,5 @@ def test_check_lists_every_problem(tmp_path):
     sources = '[[sources]]\nkind = "folder"\npath = "gone"\n[[sources]]\nkind = "serial"\nport = "unplugged"\n'
     new = Fab(tmp_path, sources=sources)
     new.results_dir.touch()
-    problems = [line for line in new.command("check", expect=1).stdout.splitlines() if line.startswith("PROBLEM")]
+    problems = [line for line in new.process("check", expect=1).stdout.splitlines() if line.startswith("PROBLEM")]
     assert [line.split()[1] for line in problems] == ["results_dir:", "folder:gone:", "serial:unplugged:"]

@@ -7,6 +7,8 @@ W05 is withdrawn.
 
 import json
 import shutil
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -67,17 +69,38 @@ def test_everything_comes_back_from_the_archive_alone_whatever_the_recipes_say_n
     (fab.data_dir / "ledger.sqlite").unlink()
     fab.config.write_text(fab.config.read_text().replace("[150, 250]", "[0, 1]"))
     fab.command("rebuild")
-    assert_whole(fab)
+    assert sorted(fab.stresses()) == [("W01", 400), ("W02", 200), ("W03", 200)]
     assert sorted(result["status"] for result in fab.results()) == ["ok", "ok", "out_of_spec"]
-    assert len(list(fab.results_dir.glob("*/*/report.html"))) == 4
+    assert all((fab.results_dir / r["wafer_id"] / r["result_id"] / "report.html").exists() for r in fab.results())
+    # Under an old name stand only the very same files.
+    old, new = numbers(STORED), numbers(fab.folder)
+    assert all(new[path] == old[path] for path in old.keys() & new.keys())
     assert len((fab.results_dir / "summary.csv").read_bytes().splitlines()) == 4
 
 
-def test_a_result_that_was_altered_is_made_again(fab):
-    [points] = fab.results_dir.glob("W02/*/points.csv")
-    points.write_text("saved over by Excel")
+def test_an_old_result_json_comes_back_from_the_ledger_as_it_was(fab):
+    next(fab.results_dir.glob("W02/*/result.json")).write_text("saved over")
     assert "Made again: 1" in fab.command("rebuild").stdout
-    assert points.read_text().startswith("x_mm,")
+    assert numbers(fab.folder) == numbers(STORED)
+
+
+def test_the_migrated_ledger_is_like_one_made_from_the_journal(fab):
+    def content():
+        with closing(sqlite3.connect(fab.data_dir / "ledger.sqlite")) as db:
+            schema = db.execute("SELECT sql FROM sqlite_master ORDER BY name").fetchall()
+            tables = ("arrivals", "identities", "decisions", "waiting", "dismissed", "results")
+            rows = [row for table in tables for row in sorted(db.execute(f"SELECT * FROM {table}"), key=repr)]
+        # A scan's facts are spelled as in the format version that read it.
+        return schema, [[cell for cell in row if '"scan_id"' not in str(cell)] for row in rows]
+
+    before = (fab.data_dir / "ledger.sqlite").read_bytes()
+    assert_whole(fab)
+    assert (fab.data_dir / "ledger.sqlite").read_bytes() == before, "a query must not migrate the file"
+    fab.command("rebuild")
+    migrated = content()
+    (fab.data_dir / "ledger.sqlite").unlink()
+    fab.command("rebuild")
+    assert content() == migrated
 
 
 def test_a_scan_that_fails_its_checksum_is_named(fab):

@@ -13,9 +13,8 @@ from pathlib import Path
 from waferstress.errors import StoreError
 from waferstress.results.folders import SUMMARY_FILE
 from waferstress.results.row import Row
-from waferstress.store import outstanding
-from waferstress.store.current_results import Filter, current_rows
-from waferstress.store.ledger import reading
+from waferstress.store.ledger import outstanding, reading
+from waferstress.store.ledger.current_results import Filter, current_rows
 from waferstress.store.store import now
 from waferstress.units import MPA
 from waferstress_drivers.simulator.instrument import Instrument

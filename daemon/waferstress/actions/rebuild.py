@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from waferstress.actions.workspace import Desk
+from waferstress.actions.workspace import Workspace
 from waferstress.durable import rename
 from waferstress.errors import InputError
 from waferstress.pipeline.intake import receive
@@ -10,9 +10,10 @@ from waferstress.pipeline.reader import read_next
 from waferstress.pipeline.scan_manager import apply_settings
 from waferstress.results.folders import intact_files
 from waferstress.results.result import REPORT_FILE
-from waferstress.store import revisions
 from waferstress.store.events import Received
-from waferstress.store.ledger import ledger_path, unmatched_path
+from waferstress.store.ledger import jobs, progress, revisions
+from waferstress.store.ledger.connection import ledger_path, unmatched_path
+from waferstress.store.ledger.states import Progress
 from waferstress_drivers.source import Delivery
 
 
@@ -22,11 +23,14 @@ class Findings:
     scans_checked: int = 0
     results_whole: int = 0
     results_made: int = 0
+    results_lost: list[str] = field(default_factory=list)
+    """The folders of revisions that were gone, and that today's program does not compute the same."""
+    warnings: list[str] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
 
 
-def rebuild_all(desk: Desk) -> Findings:
-    store, findings = desk.store, Findings()
+def rebuild(workspace: Workspace) -> Findings:
+    store, findings = workspace.store, Findings()
     findings.new_ledger = not ledger_path(store.data_dir).exists()
     if not store.ledger_is_sound():
         store.discard_ledger()
@@ -34,32 +38,37 @@ def rebuild_all(desk: Desk) -> Findings:
     if (unmatched := unmatched_path(store.data_dir)).exists():
         rename(unmatched, unmatched.with_suffix(".damaged"))
         findings.new_ledger = True
-    _check_archive(desk, findings)
-    apply_settings(store, desk.settings)
-    while read_next(store, desk.settings.formats(), desk.sandbox):
+    _check_archive(workspace, findings)
+    apply_settings(store, workspace.settings)
+    while read_next(store, workspace.settings.formats(), workspace.run):
         pass
-    desk.plan_all()
+    workspace.plan_all()
     with store.ledger() as db:
-        revisions.retry_set_aside(db)
-        revisions.retry_reports(db)
-        db.execute("UPDATE progress SET damaged = 0")
+        jobs.retry_set_aside(db)
+        jobs.retry_failed_reports(db)
+        progress.forget_damaged_entries(db)
         result_ids = revisions.all_ids(db)
-    for result_id in desk.progress(result_ids, "Checking results"):
-        _check_result(desk, result_id, findings)
-    desk.write_overview()
-    desk.draw_missing(result_ids)
+    for result_id in workspace.track(result_ids, "Checking results"):
+        _check_result(workspace, result_id, findings)
+    workspace.plan_all()
+    with store.ledger() as db:
+        checked, result_ids = set(result_ids), revisions.all_ids(db)
+    for result_id in result_ids:
+        if result_id not in checked:  # It takes the place of a lost one.
+            _check_result(workspace, result_id, findings)
+    findings.warnings = workspace.write_pages(result_ids)
     return findings
 
 
-def _check_archive(desk: Desk, findings: Findings) -> None:
-    store, names = desk.store, {}
+def _check_archive(workspace: Workspace, findings: Findings) -> None:
+    store, names = workspace.store, {}
     on_disk = {path.name: path for path in store.archive.files()}
-    for event, end in desk.progress(store.journal.read(), "Checking the journal"):
+    for event, end in workspace.track(store.journal.read(), "Checking the journal"):
         if event is None:
             findings.faults.append(f"{store.journal.path}: the entry that ends at byte {end} is damaged")
         elif isinstance(event, Received):
             names[event.sha256] = event.name
-    for sha256 in desk.progress(sorted(names.keys() | on_disk.keys()), "Checking scans"):
+    for sha256 in workspace.track(sorted(names.keys() | on_disk.keys()), "Checking scans"):
         findings.scans_checked += 1
         try:
             data = store.archive.get(sha256)
@@ -70,16 +79,21 @@ def _check_archive(desk: Desk, findings: Findings) -> None:
             receive(store, "archive", Delivery(data, sha256, on_disk[sha256].stat().st_mtime))
 
 
-def _check_result(desk: Desk, result_id: str, findings: Findings) -> None:
-    with desk.store.ledger() as db:
-        entry, job = revisions.entry(db, result_id), revisions.job(db, result_id)
-    folder = desk.settings.results_dir / entry.folder
+def _check_result(workspace: Workspace, result_id: str, findings: Findings) -> None:
+    with workspace.store.ledger() as db:
+        entry, job = revisions.entry(db, result_id), jobs.job(db, result_id)
+    folder = workspace.settings.results_dir / entry.folder
     if intact_files(folder, job.checksums):
         findings.results_whole += 1
-        if entry.state != "done":
-            desk.complete(result_id)
-    elif desk.complete(result_id):
+        if entry.progress != Progress.DONE:
+            workspace.complete(result_id)
+    elif workspace.complete(result_id):
         (folder / REPORT_FILE).unlink(missing_ok=True)
         findings.results_made += 1
     elif job.checksums:  # A pair that never gave a result is for `status` to tell of.
-        findings.faults.append(f"the result {entry.folder} could not be made again")
+        with workspace.store.ledger() as db:
+            is_lost = revisions.entry(db, result_id).progress == Progress.LOST
+        if is_lost:
+            findings.results_lost.append(entry.folder)
+        else:
+            findings.faults.append(f"the result {entry.folder} could not be made again")

@@ -3,24 +3,25 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from sqlite3 import Connection
 
-from waferstress.actions.workspace import Desk
+from waferstress.actions.deciding import Outcome, decide, published
+from waferstress.actions.workspace import Workspace
 from waferstress.errors import InputError
-from waferstress.pipeline.planner import pairs_in
+from waferstress.inputs import HEADER_INPUTS, inputs_about
 from waferstress.pipeline.reader import read
-from waferstress.pipeline.setups import corrections_of, setup_of
+from waferstress.pipeline.scan_manager.pairs import ids_of, pair_scope
+from waferstress.pipeline.scan_manager.setups import setup_of
 from waferstress.recipes import Choices, RecipeBook
 from waferstress.scan import label_key
-from waferstress.store import arrivals, revisions
-from waferstress.store import scopes as scope
 from waferstress.store.events import Corrected, Planned
+from waferstress.store.ledger import Ledger, arrivals, revisions, scopes
+from waferstress.store.ledger.states import Progress
 from waferstress.store.store import now
 
 
 @dataclass(frozen=True)
 class Selection:
-    """`wafer` and `lot` may hold wildcards."""
+    """Which results are meant. `wafer` and `lot` may hold wildcards."""
 
     wafer: str = "*"
     lot: str | None = None
@@ -28,9 +29,54 @@ class Selection:
     result_id: str | None = None
 
 
-def select(desk: Desk, selection: Selection) -> list[Planned]:
+@dataclass(frozen=True)
+class Request:
+    selection: Selection
+    inputs: Choices
+    if_none_match: str | None = "no result matches; `waferstress show WAFER` tells why"
+
+
+def reprocess(workspace: Workspace, requests: Sequence[Request], *, forget: bool = False) -> Outcome:
+    """Make a new revision of each selected result. With `forget`, its earlier corrections no longer count."""
+    outcome, events, unchanged, book = Outcome(), [], 0, workspace.settings.book()
+    workspace.plan_all()
+    for request in requests:
+        plans = select(workspace, request.selection)
+        _refuse_several_films(plans, request.inputs)
+        if not plans and request.if_none_match:
+            outcome.refusals.append(request.if_none_match)
+        for plan in plans:
+            choices = request.inputs.model_dump(mode="json", exclude_none=True)
+            event = Corrected(at=now(), posts=tuple(file.scan_id for file in plan.post), choices=choices, afresh=forget)
+            with workspace.store.ledger() as db:
+                if _makes_a_difference(db, plan, event, book):
+                    events.append(event)
+                else:
+                    unchanged += 1
+    outcome.revised = decide(workspace, events)
+    if unchanged:
+        outcome.notes.append(f"Left as they are, since they have these inputs already: {unchanged}.")
+    return published(workspace, outcome)
+
+
+def reread(workspace: Workspace, selection: Selection) -> Outcome:
+    """Read the wafers' archived files again, with today's format settings."""
+    with workspace.store.ledger() as db:
+        files = arrivals.of_wafers(db, selection.wafer, selection.lot)
+    if not files:
+        raise InputError("no archived scan matches; `waferstress results` lists the wafers")
+    formats = workspace.settings.formats()
+    renamed = {(file.name, file.sha256): file.source for file in files if file.source in formats}
+    files = [replace(file, source=renamed.get((file.name, file.sha256), file.source)) for file in files]
+    events = [read(workspace.store, file, formats, workspace.run) for file in workspace.track(files, "Reading scans")]
+    if faults := [event.reason for event in events if event.reason]:
+        raise InputError(f"{faults[0]}. Nothing was changed")
+    return published(workspace, Outcome(decide(workspace, events), [f"Files read again: {len(events)}."]))
+
+
+def select(workspace: Workspace, selection: Selection) -> list[Planned]:
     """The present revision of each matching post scan."""
-    with desk.store.ledger() as db:
+    with workspace.store.ledger() as db:
         plans = revisions.wanted_plans(db, selection.wafer, selection.lot)
     # An ID may itself hold * or ?, and then it means that wafer alone.
     plans = [plan for plan in plans if label_key(plan.wafer_id) == label_key(selection.wafer)] or plans
@@ -42,7 +88,7 @@ def select(desk: Desk, selection: Selection) -> list[Planned]:
     ]
 
 
-def refuse_several_films(plans: Sequence[Planned], given: Choices) -> None:
+def _refuse_several_films(plans: Sequence[Planned], given: Choices) -> None:
     """One thickness for two layers, or for two wafers that only share an ID, would make one of them wrong."""
     by_wafer: defaultdict[str, list[Planned]] = defaultdict(list)
     for plan in plans:
@@ -50,7 +96,9 @@ def refuse_several_films(plans: Sequence[Planned], given: Choices) -> None:
     for found in by_wafer.values():
         lots = {label_key(plan.lot or "") for plan in found}
         of_the_wafer = given.stated().keys() - {"algorithm", "model"}
-        if (len(lots) > 1 and of_the_wafer) or (given.film_thickness and _several_films(found)):
+        if (len(lots) > 1 and of_the_wafer) or (
+            given.stated().keys() & inputs_about("film") & set(HEADER_INPUTS) and _several_films(found)
+        ):
             options = "; ".join(
                 f"{plan.revision.result_id} (lot {plan.lot or 'none'}, step {plan.step or 'none'})"
                 for plan in found[-8:]
@@ -71,55 +119,13 @@ def _several_films(plans: Sequence[Planned]) -> bool:
     return layered or len(references) > len(dict(references))
 
 
-def correct(desk: Desk, corrections: Sequence[tuple[Planned, Choices]], *, afresh: bool) -> list[Planned]:
-    """The revisions that stand afterwards. A correction that would change nothing makes no new one."""
-    book = desk.settings.book()
-    events = []
-    for plan, given in corrections:
-        event = Corrected(
-            at=now(),
-            wafer=label_key(plan.wafer_id),
-            posts=tuple(file.scan_id for file in plan.post),
-            choices=given.model_dump(mode="json", exclude_none=True),
-            afresh=afresh,
-        )
-        with desk.store.ledger() as db:
-            if _makes_a_difference(db, plan, event, book):
-                events.append(event)
-    with desk.store.ledger() as db:
-        desk.store.record(db, *events)
-    desk.plan_all()
-    posts = {plan.post[0].scan_id for plan, _ in corrections}
-    wafers = dict.fromkeys((plan.wafer_id, plan.lot) for plan, _ in corrections)
-    plans = (plan for wafer, lot in wafers for plan in select(desk, Selection(wafer, lot)))
-    return list({plan.revision.result_id: plan for plan in plans if plan.post[0].scan_id in posts}.values())
-
-
-def reread(desk: Desk, selection: Selection) -> int:
-    """Read the wafers' archived files with today's format settings, and say how many there were."""
-    with desk.store.ledger() as db:
-        files = arrivals.of_wafers(db, selection.wafer, selection.lot)
-    if not files:
-        raise InputError("no archived scan matches; `waferstress results` lists the wafers")
-    formats = desk.settings.formats()
-    renamed = {(file.name, file.sha256): file.source for file in files if file.source in formats}
-    files = [replace(file, source=renamed.get((file.name, file.sha256), file.source)) for file in files]
-    events = [read(desk.store, file, formats, desk.sandbox) for file in desk.progress(files, "Reading scans")]
-    if faults := [event.reason for event in events if event.reason]:
-        raise InputError(f"{faults[0]}. Nothing was changed")
-    with desk.store.ledger() as db:
-        desk.store.record(db, *events)
-    desk.plan_all()
-    return len(events)
-
-
-def _makes_a_difference(db: Connection, plan: Planned, event: Corrected, book: RecipeBook) -> bool:
-    if revisions.entry(db, plan.revision.result_id).state == "set_aside":
+def _makes_a_difference(db: Ledger, plan: Planned, event: Corrected, book: RecipeBook) -> bool:
+    if revisions.entry(db, plan.id).progress == Progress.SET_ASIDE:
         return True
-    around = scope.scope_of(db, event.wafer, plan.lot and label_key(plan.lot))
-    pairing, _ = pairs_in(db, around, book)
+    group = (label_key(plan.wafer_id), plan.lot and label_key(plan.lot))
+    pairing = pair_scope(db, scopes.scope_around(db, [group]), book)
     for pair in pairing.pairs:
-        if corrections_of(pair, [event]):
-            setup = setup_of(pair, replace(pairing, corrections=[*pairing.corrections, event]), book)
+        if not ids_of(pair.post).isdisjoint(event.posts):
+            setup = setup_of(pair, replace(pairing, decisions=[*pairing.decisions, event]), book)
             return (setup.inputs, setup.origins, setup.warnings) != (plan.inputs, plan.origins, plan.warnings)
     return True

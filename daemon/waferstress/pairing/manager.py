@@ -7,7 +7,6 @@ from waferstress.inputs import Caution
 from waferstress.pairing.angles import Outcome, join, join_angles
 from waferstress.pairing.reference import Past, choose
 from waferstress.pairing.values import KnownScan, Pair, Rules, Waiting, agree, same_line
-from waferstress.scan import label_key
 
 RulesOf = Callable[[str | None], Rules]
 
@@ -15,13 +14,16 @@ RulesOf = Callable[[str | None], Rules]
 def pair_scans(
     scans: Iterable[KnownScan], rules_of: RulesOf, by_hand: Sequence[tuple[str, str]] = ()
 ) -> tuple[list[Pair], list[Waiting]]:
-    """The order of `scans` makes no difference. `by_hand` holds (pre, post) ids; the last for a post scan counts."""
+    """Find the pairs among some scans, whatever their order, and say why the others wait.
+
+    `by_hand` holds the (pre, post) ids that people chose. The last for a post scan counts.
+    """
     ordered = sorted(scans, key=lambda scan: (scan.time, scan.phase == "post", scan.id))
     by_id = {name: scan for scan in ordered for name in scan.former_ids} | {scan.id: scan for scan in ordered}
     chosen = {by_id[post].id: by_id[pre] for pre, post in by_hand if pre in by_id and post in by_id}
     histories: defaultdict[str, list[KnownScan]] = defaultdict(list)
     for scan in ordered:
-        histories[label_key(scan.wafer_id)].append(scan)
+        histories[scan.wafer_key].append(scan)
 
     outcomes = [outcome for history in histories.values() for outcome in _pair_wafer(history, rules_of, chosen)]
     pairs = [outcome for outcome in outcomes if isinstance(outcome, Pair)]

@@ -139,10 +139,10 @@ def _without_earlier_scan(post: KnownScan, angle: float | None, history: Sequenc
 
     pres = first_two("pre", post)
     if not pres:
-        labels = [f"lot {post.lot}" * bool(post.lot), f"step {post.step}" * bool(post.step)]
+        labels = [post.lot and f"lot {post.lot}", post.step and f"step {post.step}"]
         labels.append(f"the {angle:g} degree line" if angle else "")
         which = ", ".join(filter(None, labels))
-        return Waiting(post, f"No pre scan of this wafer has arrived{f' for {which}' * bool(which)}.")
+        return Waiting(post, f"No pre scan of this wafer has arrived{f' for {which}' if which else ''}.")
     pre = pres[0]
     if len(pres) == 1 and first_two("post", pre) == [post] and not (pre.time_is_stated and post.time_is_stated):
         message = (

@@ -11,6 +11,8 @@ from waferstress.scan import Phase, label_key
 
 @dataclass(frozen=True)
 class KnownScan:
+    """What pairing needs to know of a scan."""
+
     id: str
     wafer_id: str
     phase: Phase
@@ -27,6 +29,10 @@ class KnownScan:
     """Unread words in a file name that gave the wafer ID. In L7_pre_W01 they are the true ID."""
     former_ids: frozenset[str] = frozenset()
     """What it was known as before it grew or was read again. Choices made for those hold for it."""
+
+    @cached_property
+    def wafer_key(self) -> str:
+        return label_key(self.wafer_id)
 
     @cached_property
     def lot_key(self) -> str | None:

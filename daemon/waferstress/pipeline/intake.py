@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 
 from waferstress.errors import StoreError, explain
-from waferstress.store import arrivals
 from waferstress.store.events import Received
+from waferstress.store.ledger import arrivals
 from waferstress.store.store import Store, now
 from waferstress_drivers.source import Delivery, Health, NotKeptError
 

@@ -8,10 +8,10 @@ from importlib.util import find_spec
 from waferstress.errors import InputError
 from waferstress.formats.options import ReadOptions
 from waferstress.pipeline import tasks
-from waferstress.runtime.sandbox import Run, TaskError, with_a_second_try
-from waferstress.store import arrivals
-from waferstress.store.arrivals import Arrival
+from waferstress.pipeline.running import Run, TaskError, with_a_second_try
 from waferstress.store.events import Read, short_id
+from waferstress.store.ledger import arrivals
+from waferstress.store.ledger.arrivals import Arrival
 from waferstress.store.store import Store
 from waferstress.version import VERSION
 
@@ -22,15 +22,16 @@ log = logging.getLogger(__name__)
 
 
 def reader_digest(options: ReadOptions) -> str:
+    """Changes whenever another attempt at a rejected file could end differently."""
     return short_id(VERSION, options.model_dump_json(), find_spec("SurfaceTopography") is not None)
 
 
 def read_next(store: Store, formats: Mapping[str, ReadOptions], run: Run) -> bool:
-    """False when there is nothing to read."""
+    """Read the next file. False when there is none."""
     with store.ledger() as db:
         if (arrival := arrivals.next_to_read(db)) is None:
             return False
-        twin = arrivals.reading_of_twin(db, arrival)
+        twin = arrivals.reading_by_another_source(db, arrival)
     if twin:
         event = twin.model_copy(update={"growth": tuple(_growth(store, arrival))})
     else:

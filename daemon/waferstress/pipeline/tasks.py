@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING
 
 from waferstress.errors import InputError
 from waferstress.formats.options import ReadOptions
+from waferstress.inputs import HEADER_INPUTS
 from waferstress.recipes import Setup
 from waferstress.results.folders import INDEX_FILE, SUMMARY_FILE
 from waferstress.results.result import POINTS_FILE, RESULT_FILE, load_document, result_files
 from waferstress.scan import Provenance, label_key
-from waferstress.store import outstanding
 from waferstress.store.archive import Archive
-from waferstress.store.current_results import Filter, current_rows
 from waferstress.store.events import Facts, Planned, ScanFile, short_id
-from waferstress.store.ledger import reading
+from waferstress.store.ledger import outstanding, reading
+from waferstress.store.ledger.current_results import Filter, current_rows
 from waferstress.store.store import now
 
 if TYPE_CHECKING:
@@ -33,9 +33,8 @@ def read_facts(data_dir: Path, sha256: str, name: str, options: ReadOptions) -> 
     scan = parse(Archive(data_dir).get(sha256), name, options)
     header = scan.header
     if header.wafer_id is None or header.phase is None:
-        unknown = " or ".join(
-            ["which wafer it is"] * (not header.wafer_id) + ["whether it is pre or post"] * (not header.phase)
-        )
+        questions = {"which wafer it is": header.wafer_id, "whether it is pre or post": header.phase}
+        unknown = " or ".join(question for question, answer in questions.items() if not answer)
         raise InputError(
             f"{name}: neither its header nor its name says {unknown}. Save it under a name like W01_pre.csv, "
             "or set name_pattern or header_keys in [sources.format] and restart"
@@ -48,6 +47,7 @@ def read_facts(data_dir: Path, sha256: str, name: str, options: ReadOptions) -> 
     facts = Facts(
         scan_id=short_id(hashlib.sha256(points.tobytes()).hexdigest(), labels, header.phase, stated_time),
         angle_deg=float(scan.angle_deg[0]) if one_line and scan.angle_deg is not None else None,
+        inputs={name: value for name in HEADER_INPUTS if (value := getattr(header, name)) is not None},
         points=len(scan.z),
         name_tail=scan.notes.get("unread part of the name") if header.origins["wafer_id"] == "file name" else None,
         from_name=tuple(name for name, origin in header.origins.items() if origin == "file name"),

@@ -7,7 +7,7 @@ from pathlib import Path
 from waferstress.errors import WaferStressError, explain
 from waferstress.queries.status import disk_problems
 from waferstress.settings.model import Settings
-from waferstress.store.ledger import reading
+from waferstress.store.ledger.opening import passes_a_quick_check, reading
 from waferstress.store.presence import is_running, read_health
 from waferstress_drivers.source import Health, Source
 
@@ -17,15 +17,15 @@ def check_folders(settings: Settings) -> Iterator[tuple[str, Health]]:
         yield name, _folder(folder, running=is_running(settings.data_dir))
     try:
         with reading(settings.data_dir) as db:
-            verdict = db.execute("PRAGMA quick_check(1)").fetchall()[0][0]
-        if verdict != "ok":
+            is_sound = passes_a_quick_check(db)
+        if not is_sound:
             yield "ledger", Health(False, "it is damaged; `waferstress rebuild` makes it again from the archive")
     except (WaferStressError, OSError) as error:
         yield "ledger", Health(False, explain(error))
 
 
 def check_source(name: str, source: Source, data_dir: Path) -> Health:
-    """A running daemon is asked instead of the source: a second voice on a serial line would disturb a transfer."""
+    """Try a source, or ask the running daemon: a second voice on a serial line would disturb a transfer."""
     if is_running(data_dir):
         for entry in read_health(data_dir).get("sources", []):
             if entry["name"] == name:

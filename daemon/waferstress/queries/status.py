@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from waferstress.errors import StoreError
-from waferstress.store import outstanding
-from waferstress.store.ledger import reading, unmatched_path
+from waferstress.settings.load import fingerprint
+from waferstress.store.ledger import outstanding, progress, reading
+from waferstress.store.ledger.connection import unmatched_path
 from waferstress.store.presence import is_running, read_health
 
 _LEAST_FREE_MB = 50
@@ -22,12 +23,14 @@ def service_status(data_dir: Path, results_dir: Path, source_names: Iterable[str
     unknown = {"ok": None, "detail": "starting" if running else "not running", "since": None}
     sources = health.get("sources", [{"name": name, **unknown} for name in source_names])
     problems = [*health.get("problems", []), *disk_problems(data_dir, results_dir)]
+    if unapplied := unapplied_settings(data_dir):
+        problems.append(unapplied)
     counts: dict[str, int | None] = dict.fromkeys(outstanding.COUNTS)
     lists: dict[str, list[dict[str, Any]]] = {name: [] for name in _LISTS}
     try:
         with reading(data_dir) as db:
             counts |= outstanding.counts(db)
-            if damaged := db.execute("SELECT damaged FROM progress").fetchall()[0][0]:
+            if damaged := progress.damaged_entries(db):
                 problems.append(f"{damaged} entries of the archive's journal are damaged; {_CHECK_THE_ARCHIVE}")
             lists = {name: [asdict(item) for item in query(db)] for name, query in _LISTS.items()}
     except StoreError as error:
@@ -52,6 +55,17 @@ def service_status(data_dir: Path, results_dir: Path, source_names: Iterable[str
         **counts,
         **lists,
     }
+
+
+def unapplied_settings(data_dir: Path) -> str | None:
+    """A sentence if the running daemon still goes by an older content of its settings file."""
+    in_force = read_health(data_dir).get("settings") if is_running(data_dir) else None
+    if not in_force or fingerprint(Path(in_force["path"])) in (None, in_force["fingerprint"]):
+        return None
+    return (
+        f"{in_force['path']} is newer than the settings that the daemon uses; "
+        "reload them with `sudo systemctl reload waferstress` or SIGHUP"
+    )
 
 
 def disk_problems(*folders: Path) -> list[str]:

@@ -19,26 +19,40 @@ _FIRST_REPORT_SECONDS = 120.0
 log = logging.getLogger(__name__)
 
 
-class Board:
-    def __init__(self, data_dir: Path, sources: Iterable[str]) -> None:
+class HealthBoard:
+    def __init__(self, data_dir: Path) -> None:
         self._data_dir = data_dir
         self._lock = threading.Lock()
         self._started_at = now().isoformat(timespec="seconds")
-        self._sources = {name: self._entry(name, Health(True, "starting")) for name in sources}
-        self._next_report = dict.fromkeys(self._sources, time.monotonic() + _FIRST_REPORT_SECONDS)
+        self._sources: dict[str, dict[str, Any]] = {}
+        self._next_report: dict[str, float] = {}
+        self._settings: dict[str, str | None] = {}
         self._problems: dict[str, str] = {}
         self._written: dict[str, Any] = {}
+
+    def settings_in_force(self, path: Path, fingerprint: str | None) -> None:
+        self._settings = {"path": str(path), "fingerprint": fingerprint}
+
+    def expect_sources(self, names: Iterable[str]) -> None:
+        """List just these sources from now on. Each new one has some time for its first report."""
+        first_due = time.monotonic() + _FIRST_REPORT_SECONDS
+        with self._lock:
+            starting = Health(True, "starting")
+            self._sources = {name: self._sources.get(name) or self._entry(name, starting) for name in names}
+            self._next_report = {name: self._next_report.get(name, first_due) for name in self._sources}
 
     def source(self, name: str, health: Health) -> None:
         entry = self._entry(name, health)
         with self._lock:
+            if name not in self._sources:
+                return
             self._next_report[name] = time.monotonic() + health.good_for
             if entry | {"since": None} != self._sources[name] | {"since": None}:
                 log.log(logging.INFO if health.ok else logging.ERROR, "%s: %s", name, health.detail)
                 self._sources[name] = entry
 
     def problem(self, stage: str, message: str | None) -> bool:
-        """None clears it. Says whether this is news."""
+        """Note a stage's problem, or with None that it has none, and say whether this is news."""
         with self._lock:
             if message == self._problems.get(stage):
                 return False
@@ -58,6 +72,7 @@ class Board:
             health = {
                 "pid": os.getpid(),
                 "started_at": self._started_at,
+                "settings": self._settings,
                 "sources": list(self._sources.values()),
                 "problems": sorted({message[:_LONGEST_TEXT] for message in self._problems.values()}),
             }

@@ -6,7 +6,7 @@ from pathlib import Path
 
 
 def become_owner(folder: Path) -> None:
-    """Files that root made among the service's own would stop the service later. Relative paths end here."""
+    """If we are root, become the folder's owner and go there. Files that root made would stop the service later."""
     folder = next(path for path in (folder, *folder.parents) if path.exists())
     if sys.platform == "win32" or os.geteuid() != 0 or (owner := folder.stat()).st_uid == 0:
         return

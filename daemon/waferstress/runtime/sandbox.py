@@ -12,37 +12,21 @@ from importlib import import_module
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from pathlib import Path
-from typing import Any, Protocol, TypeVar
+from typing import Any, TypeVar
 
 from waferstress.errors import InputError, explain
+from waferstress.pipeline.running import TaskError
 
 T = TypeVar("T")
 _START_SECONDS = 120
-
-
-class Run(Protocol):
-    """Calls a function of `tasks`, away from the caller."""
-
-    def __call__(self, function: Callable[..., T], /, *arguments: Any) -> T: ...
-
-
-class TaskError(Exception):
-    """The task ended in a way that its input does not explain, so another try may end otherwise."""
 
 
 class StoppingError(Exception):
     """The daemon is stopping, and the work in hand is left for its next start."""
 
 
-def with_a_second_try(run: Run, function: Callable[..., T], /, *arguments: Any) -> T:
-    try:
-        return run(function, *arguments)
-    except TaskError:
-        return run(function, *arguments)
-
-
 class Sandbox:
-    """For one thread. The child starts when it is first needed, and again after each failure."""
+    """Runs one thread's tasks in a child process, which starts when first needed, and again after each failure."""
 
     def __init__(
         self, *, seconds: float, memory_mb: int, modules: Sequence[str], niceness: int, pulse: Callable[[], None]
@@ -68,7 +52,7 @@ class Sandbox:
         return outcome
 
     def start(self) -> Connection:
-        """Raises OSError: a child that can't start is the machine's fault, and must not count against a scan."""
+        """Have the child ready. One that can't start raises OSError, since that must not count against a scan."""
         if self._child and self._child[0].is_alive():
             return self._child[1]
         self.close()

@@ -1,6 +1,7 @@
 """Find the settings file, read it however it was saved, and report all that is wrong with it at once."""
 
 import codecs
+import hashlib
 import os
 import re
 import tomllib
@@ -26,8 +27,17 @@ def settings_file(flag: Path | None) -> Path:
     return (flag or Path(os.environ.get("WAFERSTRESS_CONFIG") or DEFAULT_FILE)).absolute()
 
 
+def fingerprint(path: Path) -> str | None:
+    """Tells one content of a settings file from another. None if it can't be read."""
+    try:
+        with path.open("rb") as file:
+            return hashlib.sha256(file.read(_SIZE_LIMIT + 1)).hexdigest()
+    except OSError:
+        return None
+
+
 def load_settings(flag: Path | None, *, required: bool = True) -> Settings:
-    """Folders come back absolute. A file that was asked for by name is always required."""
+    """Read the settings, with their folders made absolute. A file that was asked for by name is always required."""
     path = settings_file(flag)
     tables = _read(path) if required or path != DEFAULT_FILE or path.exists() else {}
     faults = [(place, f"holds a control character; {_BACKSLASH_CURE}") for place in _control_characters(tables, ())]

@@ -8,7 +8,8 @@ from pathlib import Path
 from waferstress.durable import make_folder, sync_folder, write_file
 from waferstress.errors import InputError, NewerFormatError, StoreError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 2 adds events and fields to the journal. Every entry of version 1 is still valid as it stands."""
 
 
 class Archive:
@@ -18,32 +19,33 @@ class Archive:
         self._scans = self.folder / "scans"
         self._version_file = self.folder / "format_version"
 
-    def exists(self) -> bool:
-        """Refuses an archive of a later release."""
+    def version(self) -> int | None:
+        """The archive's format version, or None where there is no archive. One of a later release is refused."""
         try:
             version = int(self._version_file.read_bytes())
         except FileNotFoundError:
-            return False
+            return None
         except ValueError:
             raise StoreError(f"{self._version_file} is damaged; restore it from a backup") from None
         if version > FORMAT_VERSION:
             raise NewerFormatError(self.folder, version, FORMAT_VERSION)
-        return True
+        return version
 
-    def create(self) -> None:
-        if not self.exists():
+    def prepare(self) -> None:
+        """Make the archive, or raise its version, so that an older release can't take new entries for damage."""
+        if self.version() != FORMAT_VERSION:
             make_folder(self._scans)
-            write_file(self._version_file, f"{FORMAT_VERSION}\n".encode())
+            write_file(self._version_file, f"{FORMAT_VERSION}\n".encode(), via=self._temporary())
 
     def put(self, data: bytes) -> str:
-        """Durable on return. A second copy is not kept, unless the first has gone bad."""
+        """Keep the bytes durably, and give their checksum. A second copy is not kept, unless the first has gone bad."""
         sha256 = hashlib.sha256(data).hexdigest()
         path = self._path(sha256)
         if path.is_file() and path.read_bytes() == data:
             sync_folder(path.parent)  # Its writer may have been killed just short of this.
         else:
             make_folder(path.parent)
-            write_file(path, data, via=self.folder / f".{uuid.uuid4().hex}.tmp")
+            write_file(path, data, via=self._temporary())
         return sha256
 
     def get(self, sha256: str) -> bytes:
@@ -67,3 +69,6 @@ class Archive:
 
     def _path(self, sha256: str) -> Path:
         return self._scans / sha256[:2] / sha256
+
+    def _temporary(self) -> Path:
+        return self.folder / f".{uuid.uuid4().hex}.tmp"

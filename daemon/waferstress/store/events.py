@@ -1,13 +1,14 @@
-"""The entries of the archive's journal. This is a stored format: a field may be added with a default, never changed."""
+"""The entries of the archive's journal. This is a stored format: every entry ever written must still load."""
 
 import hashlib
+import json
 from datetime import datetime
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
+from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, model_validator
 
-from waferstress.inputs import Caution, Inputs, Revision
-from waferstress.scan import Phase
+from waferstress.inputs import HEADER_INPUTS, Caution, Inputs, Revision
+from waferstress.scan import Header, Phase
 
 
 class _Stored(BaseModel):
@@ -44,21 +45,29 @@ class Facts(_Stored):
     measured_at: datetime | None = None
     angle_deg: float | None = None
     recipe: str | None = None
-    algorithm: str | None = None
-    substrate: str | None = None
-    substrate_thickness: float | None = None
-    film_thickness: float | None = None
-    wafer_diameter: float | None = None
+    inputs: dict[str, Any] = {}
+    """The inputs that the scan's header states."""
     points: int
     from_name: tuple[str, ...] = ()
     """The fields that the file's name gave."""
     name_tail: str | None = None
     """Words after the phase, in a name that gave the wafer ID."""
 
-    def edition(self) -> tuple[object, ...]:
+    @model_validator(mode="before")
+    @classmethod
+    def _gather_inputs(cls, entry: Any) -> Any:
+        """Format version 1 has the inputs beside the other fields."""
+        if not isinstance(entry, dict) or "inputs" in entry:
+            return entry
+        return entry | {"inputs": {name: entry[name] for name in HEADER_INPUTS if entry.get(name) is not None}}
+
+    def header(self) -> Header:
+        labels = {name: getattr(self, name) for name in Header.__dataclass_fields__ if name in Facts.model_fields}
+        return Header(**labels, **self.inputs, origins=dict.fromkeys(self.from_name, "file name"))
+
+    def edition(self) -> str:
         """What can differ between two copies of a scan, and would change its result."""
-        lengths = (self.substrate_thickness, self.film_thickness, self.wafer_diameter)
-        return (self.recipe, self.algorithm, self.substrate, *lengths)
+        return json.dumps([self.recipe, self.inputs], sort_keys=True)
 
 
 class Read(_Stored):
@@ -75,45 +84,57 @@ class Read(_Stored):
     """(part, whole) arrivals: one file, caught while it was still being written."""
 
 
-class Paired(_Stored):
-    """A person chose a post scan's reference. The wafers are `label_key`s."""
+class _Decision(_Stored):
+    """What a person decided. It names scans by their ids of that day, and holds for them whatever they become."""
+
+    event: str
+    at: datetime
+    by: str | None = None
+
+
+class Paired(_Decision):
+    """A person chose a post scan's reference."""
 
     event: Literal["paired"] = "paired"
-    at: datetime
     pre: str
-    pre_wafer: str
     post: str
-    post_wafer: str
+
+    @property
+    def subjects(self) -> tuple[str, ...]:
+        return (self.pre, self.post)
 
 
-class Corrected(_Stored):
+class Corrected(_Decision):
     """A person gave other inputs for a post scan. Later corrections are laid over earlier ones."""
 
     event: Literal["corrected"] = "corrected"
-    at: datetime
-    wafer: str
     posts: tuple[str, ...]
     choices: dict[str, Any]
     afresh: bool = False
     """The earlier corrections no longer count."""
 
+    @property
+    def subjects(self) -> tuple[str, ...]:
+        return self.posts
 
-class Dismissed(_Stored):
+
+class Dismissed(_Decision):
     """A person has seen that this arrival, scan or result will never come to anything."""
 
     event: Literal["dismissed"] = "dismissed"
-    at: datetime
     id: str
 
 
-class Withdrawn(_Stored):
+class Withdrawn(_Decision):
     """A person took a scan out of pairing, or put it back."""
 
     event: Literal["withdrawn"] = "withdrawn"
-    at: datetime
-    wafer: str
     scan: str
     undo: bool = False
+
+    @property
+    def subjects(self) -> tuple[str, ...]:
+        return (self.scan,)
 
 
 class ScanFile(_Stored):
@@ -144,6 +165,20 @@ class Planned(_Stored):
     origins: dict[str, str]
     warnings: tuple[Caution, ...]
     folder: str
+    replaces: str | None = None
+    """An earlier revision of the very same pair and corrections, which pairing would otherwise go on wanting."""
+
+    @property
+    def id(self) -> str:
+        return self.revision.result_id
+
+    def replacement(self, number: int, at: datetime, changes: tuple[str, ...]) -> "Planned":
+        """A new revision with the same scans and inputs, to take this one's place."""
+        time, dash, digest = self.id.rpartition("-")
+        new_id = time + dash + short_id(digest)
+        revision = Revision(new_id, at, number, self.id, changes)
+        folder = f"{self.folder.partition('/')[0]}/{new_id}"
+        return self.model_copy(update={"revision": revision, "folder": folder, "replaces": self.id})
 
 
 class Saved(_Stored):
@@ -154,10 +189,12 @@ class Saved(_Stored):
     checksums: dict[str, str]
 
 
-Event = Received | Read | Paired | Corrected | Dismissed | Withdrawn | Planned | Saved
+Decision = Paired | Corrected | Withdrawn
+DECISION: TypeAdapter[Decision] = TypeAdapter(Annotated[Decision, Field(discriminator="event")])
+Event = Received | Read | Decision | Dismissed | Planned | Saved
 EVENT: TypeAdapter[Event] = TypeAdapter(Annotated[Event, Field(discriminator="event")])
 
 
 def short_id(*parts: object) -> str:
-    """48 bits, from strings, numbers and None, and lists of them."""
+    """A digest of 48 bits, from strings, numbers and None, and lists of them."""
     return hashlib.sha256(ascii(parts).encode()).hexdigest()[:12]

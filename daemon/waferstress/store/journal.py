@@ -4,7 +4,7 @@ import os
 import threading
 import zlib
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -22,7 +22,7 @@ class Journal:
         self._among_processes = FileLock(lock, timeout=30)
 
     def append(self, events: Sequence[Event]) -> None:
-        """Durable on return."""
+        """Add entries, which are durable on return."""
         texts = [event.model_dump_json().encode() for event in events]
         with self._locked(), self.path.open("a+b") as file:
             end = _end_of_last_line(file)
@@ -66,6 +66,15 @@ class Journal:
     def _locked(self) -> Iterator[None]:
         with self._among_threads, self._among_processes:
             yield
+
+
+def entries_of_kinds(path: Path, kinds: Sequence[str], end: int) -> Iterator[Event]:
+    """Pick some kinds of entry out of a journal's first `end` bytes. It needs no lock, and no right to write."""
+    marks = tuple(b'{"event":"%s"' % kind.encode() for kind in kinds)
+    with suppress(FileNotFoundError), path.open("rb") as file:
+        while file.tell() < end and (line := file.readline()):
+            if line.partition(b" ")[2].startswith(marks) and (event := _decode(line)):
+                yield event
 
 
 def _decode(line: bytes) -> Event | None:

@@ -16,7 +16,7 @@ _HEALTH_BYTES = 64 * 1024
 
 
 def claim(data_dir: Path) -> FileLock:
-    """Held until it is released or the process ends, however that comes."""
+    """Become the one daemon of this folder. The lock holds until it is released or the process ends in any way."""
     lock = FileLock(data_dir / "daemon.lock", mode=0o644)
     try:
         lock.acquire(timeout=1)  # `is_running` holds it for an instant.
@@ -53,7 +53,7 @@ def write_health(data_dir: Path, health: dict[str, Any]) -> None:
 
 
 def read_health(data_dir: Path) -> dict[str, Any]:
-    """Empty if it can't be had."""
+    """What the daemon last wrote of its health. It is empty if that can't be had."""
     for _ in range(5):
         try:
             return dict(json.loads((data_dir / "health.json").read_bytes()))

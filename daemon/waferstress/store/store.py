@@ -14,11 +14,11 @@ from filelock import FileLock
 
 from waferstress.durable import rename
 from waferstress.errors import StoreError
-from waferstress.store import ledger
 from waferstress.store.archive import Archive
 from waferstress.store.events import Event
 from waferstress.store.journal import Journal
-from waferstress.store.replay import apply
+from waferstress.store.ledger import Ledger, connection, migrations, progress
+from waferstress.store.ledger.replay import apply
 
 _ENTRIES_PER_TRANSACTION = 2000
 
@@ -26,7 +26,7 @@ log = logging.getLogger(__name__)
 
 
 class Store:
-    """Each change goes to the journal first, and reaches the ledger only from there.
+    """The way to write to the data folder. Each change goes to the journal first, and reaches the ledger from there.
 
     So a crash between the two loses nothing, and a lost or damaged ledger is simply an empty one that has the
     whole journal still to read.
@@ -35,18 +35,18 @@ class Store:
     def __init__(self, data_dir: Path) -> None:
         self.data_dir = data_dir
         self.archive = Archive(data_dir)
-        self.archive.create()
+        self.archive.prepare()
         self.journal = Journal(self.archive.journal, lock=data_dir / "journal.lock")
-        self._path = ledger.ledger_path(data_dir)
+        self._path = connection.ledger_path(data_dir)
         self._among_threads = threading.RLock()
         self._opening = FileLock(data_dir / "ledger.lock", timeout=60)
-        self._db: sqlite3.Connection | None = None
+        self._db: Ledger | None = None
         self._opened: os.stat_result | None = None
         with suppress(sqlite3.Error):  # Refuses a newer format at once. Other faults are mended as they are met.
-            ledger.connect(self._path, "rw").close()
+            connection.connect(self._path, "rw").close()
 
     @contextmanager
-    def ledger(self) -> Iterator[sqlite3.Connection]:
+    def ledger(self) -> Iterator[Ledger]:
         """A transaction on a ledger that holds all of the journal. Keep it short: other writers wait."""
         with self._among_threads:
             try:
@@ -58,11 +58,23 @@ class Store:
             except sqlite3.Error as error:
                 raise self._failure(error) from error
 
-    def record(self, db: sqlite3.Connection, *events: Event) -> None:
-        """Within `ledger()`. The events stand even if the transaction then fails."""
+    def record(self, db: Ledger, *events: Event) -> None:
+        """Add events to the journal and the ledger, within `ledger()`. They stand even if it then fails."""
         if events:
             self.journal.append(events)
             self._replay(db)
+
+    @contextmanager
+    def rehearsal(self) -> Iterator[Ledger]:
+        """A transaction that leaves no trace, to see what would come of some events. `rehearse` takes them."""
+        with self.ledger() as db:
+            db.execute("SAVEPOINT rehearsal")
+            yield db
+            db.execute("ROLLBACK TO rehearsal")
+
+    def rehearse(self, db: Ledger, *events: Event) -> None:
+        for event in events:
+            apply(db, event)
 
     def catch_up(self) -> bool:
         """Do a bounded share of a long replay, and say whether the rest is short."""
@@ -76,18 +88,18 @@ class Store:
                 raise self._failure(error) from error
 
     def ledger_is_sound(self) -> bool:
-        """Reads every page, so it is slow."""
+        """Check the ledger for damage. It reads every page, so it is slow."""
         with self._among_threads:
             try:
                 self._offset()
                 return bool(self._connection().execute("PRAGMA integrity_check").fetchall()[0][0] == "ok")
             except sqlite3.Error as error:
-                if ledger.is_damage(error) or error.sqlite_errorcode == sqlite3.SQLITE_ERROR:  # A table is gone.
+                if connection.is_damage(error) or error.sqlite_errorcode == sqlite3.SQLITE_ERROR:  # A table is gone.
                     return False
-                raise ledger.store_error(self._path, error) from error
+                raise connection.store_error(self._path, error) from error
 
     def discard_ledger(self, to: Path | None = None) -> None:
-        """The next use makes a new one. The old file is kept for whoever wants to know what happened."""
+        """Put the ledger aside, for whoever wants to know what happened. The next use makes a new one."""
         with self._among_threads, self._opening:
             opened = self._opened
             self.close()
@@ -102,21 +114,20 @@ class Store:
             self._db = self._opened = None
 
     @contextmanager
-    def _transaction(self) -> Iterator[sqlite3.Connection]:
+    def _transaction(self) -> Iterator[Ledger]:
         db = self._connection()
         db.execute("BEGIN IMMEDIATE")
         with db:
             yield db
 
-    def _connection(self) -> sqlite3.Connection:
+    def _connection(self) -> Ledger:
         if self._opened and not (self._path.exists() and os.path.samestat(self._opened, self._path.stat())):
             self.close()
         if self._db is None:
             with self._opening:
-                db = ledger.connect(self._path, "rwc")
+                db = connection.connect(self._path, "rwc")
                 try:
-                    if not ledger.version(db):
-                        ledger.create_tables(db)
+                    migrations.bring_up_to_date(db, self.journal.path)
                 except BaseException:
                     db.close()
                     raise
@@ -125,30 +136,29 @@ class Store:
 
     def _offset(self) -> int:
         """How much of the journal the ledger holds. After a restore from a backup, it must start again."""
-        offset, tail = self._connection().execute("SELECT journal_offset, journal_tail FROM progress").fetchall()[0]
+        offset, tail = progress.journal_place(self._connection())
         if tail == self.journal.tail(offset):
-            return int(offset)
+            return offset
         log.error("%s is not the journal that the ledger was made from, so a new ledger is made", self.journal.path)
-        self.discard_ledger(ledger.unmatched_path(self.data_dir))
+        self.discard_ledger(connection.unmatched_path(self.data_dir))
         return 0
 
-    def _replay(self, db: sqlite3.Connection, most: int | None = None) -> int:
-        count, offset = 0, db.execute("SELECT journal_offset FROM progress").fetchone()[0]
+    def _replay(self, db: Ledger, most: int | None = None) -> int:
+        count, (offset, _) = 0, progress.journal_place(db)
         for event, end in islice(self.journal.read(offset), most):
             count, offset = count + 1, end
             if event:
                 apply(db, event)
             else:
                 log.error("%s: skipped a damaged entry that ends at byte %d", self.journal.path, end)
-                db.execute("UPDATE progress SET damaged = damaged + 1")
+                progress.count_damaged_entry(db)
         if count:
-            values = (offset, self.journal.tail(offset))
-            db.execute("UPDATE progress SET journal_offset = ?, journal_tail = ?, changes = changes + 1", values)
+            progress.move_to(db, offset, self.journal.tail(offset))
         return count
 
     def _failure(self, error: sqlite3.Error) -> StoreError:
-        if not ledger.is_damage(error):
-            return ledger.store_error(self._path, error)
+        if not connection.is_damage(error):
+            return connection.store_error(self._path, error)
         self.discard_ledger()
         return StoreError(f"{self._path} was damaged ({error}), and is being made again from the archive")
 

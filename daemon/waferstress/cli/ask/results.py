@@ -8,8 +8,7 @@ from typing import Annotated, Literal
 import typer
 
 from waferstress.cli.common import ConfigFlag, JsonFlag
-from waferstress.errors import InputError, SettingsError
-from waferstress.text import plain
+from waferstress.errors import SettingsError
 
 
 def results(
@@ -28,30 +27,30 @@ def results(
     config: ConfigFlag = None,
 ) -> None:
     """List the current results, by the time of the post scan."""
+    from waferstress.queries.results import Filter, current_rows, documents
     from waferstress.results.result import to_json
     from waferstress.settings.load import load_settings
-    from waferstress.store.current_results import Filter, current_rows, documents
-    from waferstress.store.ledger import reading
 
     wanted = Filter(wafer, lot, _moment("--since", since, end=False), _moment("--until", until, end=True), status)
-    with reading(load_settings(config).data_dir) as db:
-        rows = current_rows(db, wanted)
-        if output == "json":
-            print("[", end="")
-            for index, document in enumerate(documents(db, [row.result_id for row in rows])):
-                print(",\n" if index else "", to_json(document), sep="", end="")
-            print("]")
-    if output == "csv":
+    data_dir = load_settings(config).data_dir
+    rows = current_rows(data_dir, wanted)
+    if output == "json":
+        print("[", end="")
+        for index, document in enumerate(documents(data_dir, [row.result_id for row in rows])):
+            print(",\n" if index else "", to_json(document), sep="", end="")
+        print("]")
+    elif output == "csv":
         from waferstress.reports.summary import summary_csv
 
         # Excel needs the byte-order mark in a file, while a program at the end of a pipe would trip over it.
         sys.stdout.buffer.write(summary_csv(rows).removeprefix(b"" if sys.stdout.seekable() else codecs.BOM_UTF8))
-    elif output == "table" and rows:
+    elif rows:
         from waferstress.cli.display import print_rows
 
         print_rows(rows)
-    elif output == "table":
-        print(f"No results{' match' * (wanted != Filter())}. `waferstress status` shows what waits or was rejected.")
+    else:
+        verdict = "No results" if wanted == Filter() else "No results match"
+        print(f"{verdict}. `waferstress status` shows what waits or was rejected.")
 
 
 def show(
@@ -62,19 +61,12 @@ def show(
 ) -> None:
     """One wafer's results, earlier revisions and scans, or why it has no result."""
     from waferstress.cli.display import print_history
-    from waferstress.pairing.similar import similar_ids
-    from waferstress.queries.wafer_history import wafer_history, wafer_ids
+    from waferstress.queries.wafer_history import wafer_history
     from waferstress.results.result import to_json
     from waferstress.settings.load import load_settings
-    from waferstress.store.ledger import reading
 
     settings = load_settings(config)
-    with reading(settings.data_dir) as db:
-        history = wafer_history(db, wafer, lot)
-        if not any(history.values()):
-            similar = similar_ids(wafer, wafer_ids(db))
-            hint = f"Similar IDs: {', '.join(similar)}" if similar else "`waferstress status` lists rejected files"
-            raise InputError(f"no scan of wafer '{plain(wafer)}'{f' in lot {lot}' if lot else ''} is known. {hint}")
+    history = wafer_history(settings.data_dir, wafer, lot)
     if as_json:
         print(to_json(history))
     else:

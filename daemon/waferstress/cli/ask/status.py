@@ -53,7 +53,8 @@ def _print(state: dict[str, Any], most: int | None) -> None:
     for title, items in lists.items():
         if items:
             shown = items[:most]
-            print(f"\n{title}: {len(items)}{f' (the latest {most}; --all lists all)' * (len(shown) < len(items))}")
+            shortened = f" (the latest {most}; --all lists all)" if len(shown) < len(items) else ""
+            print(f"\n{title}: {len(items)}{shortened}")
             print_pending(shown)
     if any(item["needs_person"] for items in lists.values() for item in items):
         print("\n`waferstress dismiss ID` clears an entry that will never come to anything.")

@@ -7,18 +7,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from waferstress.cli.common import ConfigFlag
-from waferstress.cli.correct.decisions import desk_for, finish
+from waferstress.cli.correct.acting import complain, tell, workspace_for
 from waferstress.cli.flag_groups import Given
 from waferstress.cli.input_flags import choices, with_input_flags
 from waferstress.errors import InputError, SettingsError
-from waferstress.text import plain
 
 if TYPE_CHECKING:
-    from waferstress.actions.reprocess import Selection
+    from waferstress.actions.reprocess import Request, Selection
     from waferstress.recipes import Choices
-
-Request = tuple["Selection", "Choices", str]
-"""What to change, how, and what to say if nothing matches."""
 
 
 @with_input_flags
@@ -39,7 +35,7 @@ def reprocess(
     input_flags: Given,
 ) -> None:
     """Make a new revision with other inputs, or with today's recipe. Corrections last."""
-    from waferstress.actions import reprocess as corrections
+    from waferstress.actions import reprocess as action
     from waferstress.settings.load import load_settings
 
     if not (wafer or lot or result or thicknesses):
@@ -50,31 +46,19 @@ def reprocess(
         raise SettingsError("--reread takes whole wafers, since their results share scans; name a wafer or --lot")
     settings = load_settings(config)
     given = choices(input_flags, settings.book())
-    selection = corrections.Selection(wafer or "*", lot, step, result)
-    no_match = "no result matches; `waferstress show WAFER` tells why"
-    requests = _listed(thicknesses, selection, given) if thicknesses else [(selection, given, no_match)]
-
-    with desk_for(settings) as desk:
-        before = {plan.revision.result_id for chosen, *_ in requests for plan in corrections.select(desk, chosen)}
-        if reread:
-            print(f"Files read again: {corrections.reread(desk, selection)}.")
-        matches = [(corrections.select(desk, chosen), inputs, fault) for chosen, inputs, fault in requests]
-        for plans, inputs, _ in matches:
-            corrections.refuse_several_films(plans, inputs)
-        now_planned = corrections.correct(
-            desk, [(plan, inputs) for plans, inputs, _ in matches for plan in plans], afresh=forget
-        )
-        new = [plan for plan in now_planned if plan.revision.result_id not in before]
-        succeeded = finish(desk, new)
-    if len(new) < len(now_planned):
-        print(f"Left as they are, since they have these inputs already: {len(now_planned) - len(new)}.")
-    faults = [fault for plans, _, fault in matches if not plans and not reread]
-    for fault in faults:
-        typer.echo(f"Error: {plain(fault)}", err=True)
-    raise typer.Exit(0 if succeeded and not faults else 1)
+    selection = action.Selection(wafer or "*", lot, step, result)
+    requests = _listed(thicknesses, selection, given) if thicknesses else [action.Request(selection, given)]
+    with workspace_for(config) as workspace:
+        if not reread:
+            tell(action.reprocess(workspace, requests, forget=forget))
+        # The new reading may move the scans to other wafers, and then nothing is left to match.
+        first = action.reread(workspace, selection)
+        second = action.reprocess(workspace, [replace(requests[0], if_none_match=None)], forget=forget)
+        tell(first, second)
 
 
-def _listed(path: Path, selection: "Selection", given: "Choices") -> list[Request]:
+def _listed(path: Path, selection: "Selection", given: "Choices") -> "list[Request]":
+    from waferstress.actions.reprocess import Request
     from waferstress.formats.thickness_list import read_thickness_list
     from waferstress.pairing.values import agree
     from waferstress.scan import label_key
@@ -85,11 +69,11 @@ def _listed(path: Path, selection: "Selection", given: "Choices") -> list[Reques
         if not all(agree(own and label_key(own), asked and label_key(asked)) for own, asked in labels):
             continue
         if not row.metres:
-            typer.echo(f"Warning: {plain(path)}, line {row.line}: no thickness for {plain(row.wafer)}", err=True)
+            complain("Warning", [f"{path}, line {row.line}: no thickness for {row.wafer}"])
             continue
         chosen = replace(selection, wafer=row.wafer, lot=row.lot or selection.lot, step=row.step or selection.step)
         fault = f"{path}, line {row.line}: wafer {row.wafer} has no result to correct"
-        requests.append((chosen, given.model_copy(update=row.metres), fault))
+        requests.append(Request(chosen, given.model_copy(update=row.metres), fault))
     if not requests:
         raise InputError(f"{path} has no thickness for the wafers asked for")
     return requests

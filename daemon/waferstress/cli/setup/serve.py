@@ -1,31 +1,36 @@
 """`run` and `check`: the daemon, and trying its settings first."""
 
 import signal
+import sys
 
 import typer
 
 from waferstress.cli.common import ConfigFlag
 from waferstress.errors import SettingsError
+from waferstress.runtime.requests import Requests
 from waferstress.text import plain
 
 
 def run(config: ConfigFlag = None) -> None:
-    """Run the daemon in the foreground, until Ctrl-C or SIGTERM."""
-    signals: list[int] = []
+    """Run the daemon in the foreground, until Ctrl-C or SIGTERM. SIGHUP reloads the settings."""
+    requests = Requests()
     for number in (signal.SIGTERM, signal.SIGINT):
-        signal.signal(number, lambda received, _frame: signals.append(received))
+        signal.signal(number, lambda *_: setattr(requests, "stop", True))
+    if sys.platform != "win32":
+        signal.signal(signal.SIGHUP, lambda *_: setattr(requests, "reload", True))
 
     from waferstress.runtime.daemon import run_daemon
     from waferstress.runtime.logs import start_logging
-    from waferstress.settings.load import load_settings, settings_file
+    from waferstress.settings.load import settings_file
 
     start_logging()
-    run_daemon(load_settings(config), settings_file(config).parent, lambda: bool(signals))
+    run_daemon(settings_file(config), requests)
 
 
 def check(config: ConfigFlag = None) -> None:
     """Try the settings, the folders and each instrument, and list every problem."""
     from waferstress.queries.installation import check_folders, check_source
+    from waferstress.queries.status import unapplied_settings
     from waferstress.runtime.logs import start_logging
     from waferstress.runtime.sources import build_source
     from waferstress.settings.load import load_settings, settings_file
@@ -43,6 +48,8 @@ def check(config: ConfigFlag = None) -> None:
         tell("settings", Health(True, str(path)))
     else:
         tell("settings", Health(False, f"{path} has no [[sources]], so nothing would be collected"), 2)
+    if unapplied := unapplied_settings(settings.data_dir):
+        tell("daemon", Health(False, unapplied))
     for subject, health in check_folders(settings):
         tell(subject, health)
     for entry in settings.sources:

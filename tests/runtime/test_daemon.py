@@ -43,6 +43,7 @@ def test_scans_pair_across_a_restart_which_reads_no_old_file_again(fab):
     assert fab.log().count("archived post.csv") == 1
 
 
+@pytest.mark.slow
 def test_one_wafer_over_serial_and_visa_while_a_third_source_is_down(fab):
     over_serial, over_visa = Instrument([scan("W01", "pre")]), Instrument([scan("W01", "post"), scan("W01", "pre")])
     with serve_pty(over_serial) as pty, serve_tcp(over_visa) as tcp:
@@ -52,10 +53,11 @@ def test_one_wafer_over_serial_and_visa_while_a_third_source_is_down(fab):
             fab.wait_for(1)
             until(lambda: not over_serial.waiting and not over_visa.waiting)
             until(lambda: [source["ok"] for source in fab.status()["sources"]] == [True, True, False])
-            assert "running daemon" in fab.command("check", expect=1).stdout
+            assert "running daemon" in fab.process("check", expect=1).stdout
     assert (len(fab.saved()), fab.status()["scans"]) == (1, 2)
 
 
+@pytest.mark.slow
 def test_results_inside_the_watched_folder_are_never_input(fab):
     fab.configure(sources=FOLDER_SOURCE.replace('"exports"', '"."'))
     with fab.daemon():
@@ -65,6 +67,7 @@ def test_results_inside_the_watched_folder_are_never_input(fab):
         assert {file["name"] for file in fab.status()["rejected"]} <= {"waferstress.toml"}
 
 
+@pytest.mark.slow
 def test_a_real_wafer_shows_its_curvature_along_the_line(fab, shared):
     for name in ("pre.csv", "post.csv"):
         (fab.exports / name).write_bytes((shared / "public" / "sic-film" / name).read_bytes())
@@ -80,24 +83,26 @@ def test_a_real_wafer_shows_its_curvature_along_the_line(fab, shared):
 
 def test_a_second_daemon_is_refused_and_status_follows_the_first(fab):
     with fab.daemon():
-        assert "already running" in fab.command("run", expect=1).stderr
+        assert "already running" in fab.process("run", expect=1).stderr
         assert "All is well" in fab.command("status").stdout
     assert "NOT running" in fab.command("status", expect=1).stdout
 
 
+@pytest.mark.slow
 def test_commands_that_write_work_beside_the_daemon(fab):
     fab.export_wafer("W01")
     with fab.daemon():
         fab.wait_for(1)
         fab.export_wafer("W02")
-        fab.command("reprocess", "W01", "--film-thickness", "250nm")
-        fab.command("rebuild")
+        fab.process("reprocess", "W01", "--film-thickness", "250nm")
+        fab.process("rebuild")
         fab.wait_for(2)
         until(lambda: b"250" in (fab.results_dir / "summary.csv").read_bytes())
     assert sorted(fab.stresses()) == [("W01", 400), ("W02", 200)]
     assert len(fab.saved()) == 3
 
 
+@pytest.mark.slow
 def test_a_file_name_cannot_forge_a_log_line(fab):
     (fab.exports / "x\nFORGED \x1b[2J.csv").write_text("no scan")
     with fab.daemon():
@@ -107,6 +112,7 @@ def test_a_file_name_cannot_forge_a_log_line(fab):
     assert "\x1b" not in fab.log() + fab.command("status", expect=1).stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGINT, signal.SIGKILL])
 def test_stopping_abandons_a_hung_analysis_and_leaves_no_process(fab, how):
     fab.export_wafer("HANG")
@@ -149,6 +155,7 @@ def systemd(fab):
         assert messages()[-1] == "STOPPING=1"
 
 
+@pytest.mark.slow
 def test_systemd_hears_ready_and_a_long_analysis_does_not_starve_the_watchdog_or_intake(fab):
     fab.exports.rmdir()
     with systemd(fab) as messages:
@@ -161,6 +168,7 @@ def test_systemd_hears_ready_and_a_long_analysis_does_not_starve_the_watchdog_or
         until(lambda: len(messages()) > fed + 10 and fab.status()["scans"] == 3)
 
 
+@pytest.mark.slow
 def test_the_watchdog_goes_hungry_while_a_stage_is_stuck(fab):
     with systemd(fab) as messages:
         with FileLock(fab.data_dir / "results.lock"):

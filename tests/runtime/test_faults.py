@@ -22,6 +22,7 @@ def recovers(fab, results):
     until(lambda: not fab.status()["needs_person"], "a clean status")
 
 
+@pytest.mark.slow
 def test_bad_pairs_are_set_aside_with_their_reasons_and_block_nobody(fab):
     fab.configure("[limits]\nseconds = 4\nmemory_mb = 1024")
     for wafer in ("W01", "CRASH", "HANG", "GREEDY", "W02"):
@@ -43,6 +44,7 @@ def test_bad_pairs_are_set_aside_with_their_reasons_and_block_nobody(fab):
     assert len(fab.results()) == 5
 
 
+@pytest.mark.slow
 def test_an_export_folder_that_is_missing_or_vanishes(fab):
     with fab.daemon():
         for count, wafer in enumerate(("W01", "W02"), start=1):
@@ -54,6 +56,7 @@ def test_an_export_folder_that_is_missing_or_vanishes(fab):
             recovers(fab, count)
 
 
+@pytest.mark.slow
 def test_an_unwritable_results_folder(fab):
     fab.results_dir.write_text("a file in its place stops root too")
     fab.export_wafer("W01")
@@ -65,6 +68,7 @@ def test_an_unwritable_results_folder(fab):
         recovers(fab, 2)
 
 
+@pytest.mark.slow
 def test_a_results_share_that_drops_and_returns_gets_what_it_missed(fab):
     fab.export_wafer("W01")
     with fab.daemon():
@@ -78,6 +82,7 @@ def test_a_results_share_that_drops_and_returns_gets_what_it_missed(fab):
         until(lambda: len(fab.saved()) == 2 and b"W02" in (fab.results_dir / "summary.csv").read_bytes())
 
 
+@pytest.mark.slow
 def test_one_wafers_blocked_folder_holds_up_no_other(fab):
     fab.results_dir.mkdir()
     (fab.results_dir / "W01").touch()
@@ -90,6 +95,7 @@ def test_one_wafers_blocked_folder_holds_up_no_other(fab):
         recovers(fab, 2)
 
 
+@pytest.mark.slow
 def test_a_locked_summary_holds_up_nothing_else(fab):
     summary = fab.results_dir / "summary.csv"
     summary.mkdir(parents=True)  # Can't be replaced, like a file that Excel has open.
@@ -103,7 +109,7 @@ def test_a_locked_summary_holds_up_nothing_else(fab):
         assert b"W01" in summary.read_bytes()
 
 
-@pytest.mark.parametrize("harm", ["delete", "overwrite"])
+@pytest.mark.parametrize("harm", ["delete", pytest.param("overwrite", marks=pytest.mark.slow)])
 def test_a_ledger_that_is_lost_under_the_running_daemon_is_made_again(fab, harm):
     fab.export_wafer("W01")
     ledger = fab.data_dir / "ledger.sqlite"
@@ -131,6 +137,7 @@ def small_disk(tmp_path):
     subprocess.run(["umount", "--lazy", disk], check=True)
 
 
+@pytest.mark.slow
 def test_a_full_disk_acknowledges_nothing_and_loses_nothing(tmp_path, small_disk):
     instrument = Instrument([scan("W01", "pre")])
     with serve_tcp(instrument) as address:

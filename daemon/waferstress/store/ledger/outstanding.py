@@ -2,29 +2,55 @@
 
 import json
 import time
-from dataclasses import replace
+from collections.abc import Iterable
+from dataclasses import asdict, replace
 from datetime import datetime
-from sqlite3 import Connection
 
 from waferstress.pairing.similar import similar_ids
 from waferstress.results.pending import Pending
+from waferstress.scan import label_key
 from waferstress.store.events import Planned
+from waferstress.store.ledger.connection import Ledger
+from waferstress.store.ledger.scopes import Scope
 
 _NOT_DISMISSED = "NOT IN (SELECT id FROM dismissed)"
 _MOST_SUGGESTIONS = 100
 COUNTS = {
     "scans": "SELECT count(DISTINCT scan_id) FROM standing",
-    "results": "SELECT count(*) FROM results WHERE current",
+    "results": "SELECT count(*) FROM results WHERE shown",
     "queued": "SELECT (SELECT count(*) FROM arrivals WHERE state IN ('unread', 'retry'))"
-    " + (SELECT count(*) FROM unplanned) + (SELECT count(*) FROM results WHERE state = 'pending')",
-    "reports_to_draw": "SELECT count(*) FROM results WHERE state = 'done' AND drawn = 0",
-    "reports_failed": "SELECT count(*) FROM results WHERE state = 'done' AND drawn = -1",
+    " + (SELECT count(*) FROM unplanned) + (SELECT count(*) FROM results WHERE progress = 'pending')",
+    "reports_to_draw": "SELECT count(*) FROM results WHERE progress = 'done' AND report = 'due'",
+    "reports_failed": "SELECT count(*) FROM results WHERE progress = 'done' AND report = 'failed'",
 }
 
 
-def waiting(db: Connection) -> list[Pending]:
-    """Newest first. A post scan's reason names the unpaired pre scans that may be its own under a mistyped ID."""
-    rows = db.execute(f"SELECT urgent_at, entry FROM waiting WHERE scan_id {_NOT_DISMISSED}").fetchall()
+def set_waiting(db: Ledger, scope: Scope, scans: Iterable[tuple[Pending, float | None]]) -> None:
+    """Replace the scope's waiting scans. Each comes with the time from which it needs a person, if it ever will."""
+    condition, values = scope.condition("lot_key")
+    db.execute(f"DELETE FROM waiting WHERE {condition}", values)
+    for scan, urgent_at in scans:
+        keys = label_key(scan.wafer_id or ""), scan.lot and label_key(scan.lot)
+        row = (scan.id, *keys, urgent_at, json.dumps(asdict(scan)))
+        db.execute("INSERT OR REPLACE INTO waiting VALUES (?, ?, ?, ?, ?)", row)
+
+
+def next_overdue(db: Ledger, after: float) -> float | None:
+    """When a waiting scan will next come to need a person, by time alone."""
+    moment: float | None = db.execute("SELECT min(urgent_at) FROM waiting WHERE urgent_at > ?", (after,)).fetchone()[0]
+    return moment
+
+
+def waiting(db: Ledger) -> list[Pending]:
+    """The scans that wait, newest first.
+
+    A post scan's reason names the unpaired pre scans that may be its own under a mistyped ID.
+    """
+    rows = db.execute(
+        "SELECT urgent_at, entry FROM waiting WHERE NOT EXISTS (SELECT 1 FROM arrivals"
+        " JOIN identities ON arrival = arrivals.id JOIN dismissed ON dismissed.id = known_as"
+        " WHERE arrivals.scan_id = waiting.scan_id AND NOT inherited)"
+    ).fetchall()
     scans = [
         Pending(**json.loads(entry) | {"needs_person": urgent_at is not None and urgent_at <= time.time()})
         for urgent_at, entry in rows
@@ -41,8 +67,8 @@ def waiting(db: Connection) -> list[Pending]:
     return scans
 
 
-def rejected(db: Connection) -> list[Pending]:
-    """Newest first. Bytes that were read under another name are not missing, so they are left out."""
+def rejected(db: Ledger) -> list[Pending]:
+    """The files that could not be read, newest first. Bytes that were read under another name are left out."""
     rows = db.execute(
         f"SELECT * FROM standing AS a WHERE state IN ('rejected', 'retry') AND id {_NOT_DISMISSED}"
         " AND NOT EXISTS (SELECT 1 FROM arrivals INDEXED BY arrivals_by_content"
@@ -55,10 +81,10 @@ def rejected(db: Connection) -> list[Pending]:
     ]
 
 
-def set_aside(db: Connection) -> list[Pending]:
+def set_aside(db: Ledger) -> list[Pending]:
     """Pairs whose analysis failed, newest first."""
     rows = db.execute(
-        f"SELECT id, reason, event FROM results JOIN plans USING (id) WHERE state = 'set_aside' AND wanted"
+        f"SELECT id, reason, event FROM results JOIN plans USING (id) WHERE progress = 'set_aside' AND wanted"
         f" AND id {_NOT_DISMISSED} ORDER BY measured_at DESC"
     ).fetchall()
     found = []
@@ -70,7 +96,7 @@ def set_aside(db: Connection) -> list[Pending]:
     return found
 
 
-def counts(db: Connection) -> dict[str, int]:
+def counts(db: Ledger) -> dict[str, int]:
     row = db.execute("SELECT " + ", ".join(f"({query})" for query in COUNTS.values())).fetchall()[0]
     return dict(zip(COUNTS, row, strict=True))
 

@@ -6,8 +6,9 @@ import time
 from collections.abc import Callable, Sequence
 
 from waferstress.errors import WaferStressError, explain
-from waferstress.runtime.health import Board
-from waferstress.runtime.sandbox import Sandbox, StoppingError, TaskError
+from waferstress.pipeline.running import TaskError
+from waferstress.runtime.health import HealthBoard
+from waferstress.runtime.sandbox import Sandbox, StoppingError
 
 _POLL_SECONDS = 1.0  # For work that a command has added, and after a fault.
 _REST_SECONDS = 120.0
@@ -15,24 +16,37 @@ _REST_SECONDS = 120.0
 log = logging.getLogger(__name__)
 
 
-class Stage:
-    def __init__(self, name: str, board: Board, stop: threading.Event) -> None:
+class StageThread:
+    def __init__(self, name: str, health: HealthBoard, stop: threading.Event) -> None:
         self.name = name
         self.last_progress = time.monotonic()
-        self._board, self._stop = board, stop
+        self._health, self._stop = health, stop
         self._wake = threading.Event()
+        self._thread: threading.Thread | None = None
 
     def wake(self) -> None:
         self._wake.set()
 
     def pulse(self) -> None:
-        """Called from the stage's own thread only, so a thread that is stuck shows as stuck."""
+        """Note a sign of life. Only the stage's own thread calls this, so a thread that is stuck shows as stuck."""
         if self._stop.is_set():
             raise StoppingError
         self.last_progress = time.monotonic()
 
-    def run(self, step: Callable[[], bool], sandbox: Sandbox, followers: Sequence["Stage"], *, warm: bool) -> None:
-        """`step` says whether it did any work. A `warm` stage keeps its sandbox ready, for the wafer on the tool."""
+    def start(
+        self, step: Callable[[], bool], sandbox: Sandbox, followers: Sequence["StageThread"], *, warm: bool
+    ) -> None:
+        """Call `step` for ever, which says whether it did any work. A `warm` stage keeps its sandbox ready."""
+        arguments = (step, sandbox, followers, warm)
+        self._thread = threading.Thread(target=self._run, args=arguments, name=self.name, daemon=True)
+        self._thread.start()
+
+    def has_ended_by(self, deadline: float) -> bool:
+        assert self._thread is not None
+        self._thread.join(max(deadline - time.monotonic(), 0))
+        return not self._thread.is_alive()
+
+    def _run(self, step: Callable[[], bool], sandbox: Sandbox, followers: Sequence["StageThread"], warm: bool) -> None:
         last_work = time.monotonic()
         while not self._stop.is_set():
             self._wake.clear()
@@ -44,7 +58,8 @@ class Stage:
                 continue
             if not warm and time.monotonic() - last_work > _REST_SECONDS:
                 sandbox.close()
-            self._wake.wait(_POLL_SECONDS)
+            if not self._stop.is_set():
+                self._wake.wait(_POLL_SECONDS)
         sandbox.close()
 
     def _attempt(self, step: Callable[[], bool], keep_ready: Sandbox | None) -> bool:
@@ -56,8 +71,8 @@ class Stage:
             return False
         except Exception as error:
             expected = isinstance(error, WaferStressError | OSError | TaskError)
-            if self._board.problem(self.name, explain(error)) and not expected:
+            if self._health.problem(self.name, explain(error)) and not expected:
                 log.exception("%s: this is a fault of the program", self.name)
             return False
-        self._board.problem(self.name, None)
+        self._health.problem(self.name, None)
         return worked

@@ -1,13 +1,14 @@
 import logging
 
 from tests.waiting import until
-from waferstress.runtime.health import Board
+from waferstress.runtime.health import HealthBoard
 from waferstress.store.presence import read_health
 from waferstress_drivers.source import Health
 
 
 def test_a_repeated_fault_is_logged_once(tmp_path, caplog):
-    board = Board(tmp_path, ["tool"])
+    board = HealthBoard(tmp_path)
+    board.expect_sources(["tool"])
     with caplog.at_level(logging.INFO):
         for _ in range(3):
             board.source("tool", Health(False, "unplugged"))
@@ -16,7 +17,8 @@ def test_a_repeated_fault_is_logged_once(tmp_path, caplog):
 
 
 def test_a_source_that_falls_silent_is_not_shown_as_well(tmp_path):
-    board = Board(tmp_path, ["share"])
+    board = HealthBoard(tmp_path)
+    board.expect_sources(["share"])
 
     def is_ok():
         board.write()

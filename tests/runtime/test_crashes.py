@@ -66,13 +66,19 @@ def survives_a_kill_at(step, folder):
     return killed
 
 
-@pytest.mark.parametrize("share", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in range(1, SHARES))])
+def test_a_kill_in_the_middle_of_the_work(tmp_path):
+    assert survives_a_kill_at(18, tmp_path)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("share", range(SHARES))
 def test_a_kill_at_each_durable_step_in_turn(tmp_path, share):
     steps = itertools.count(share + 1, SHARES)
     last = next(step for step in steps if not survives_a_kill_at(step, tmp_path / str(step)))
     assert last > 20, "the saboteur no longer sees the durable steps"
 
 
+@pytest.mark.slow
 def test_kills_at_random(tmp_path):
     wafers, chance = 40, random.Random(1)
     scans = [scan(f"W{number:02}", phase) for number in range(wafers) for phase in ("pre", "post")]

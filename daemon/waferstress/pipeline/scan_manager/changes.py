@@ -1,8 +1,7 @@
 """How one revision differs from the last, in words."""
 
+from waferstress.inputs import describe_input
 from waferstress.store.events import Planned, ScanFile
-from waferstress.substrates import Substrate
-from waferstress.units import GPA, format_length
 
 
 def describe_changes(old: Planned, new: Planned) -> tuple[str, ...]:
@@ -12,7 +11,7 @@ def describe_changes(old: Planned, new: Planned) -> tuple[str, ...]:
         if _files(before) != _files(after)
     ]
     changes += [
-        f"{name}: {_value(before)} -> {_value(after)}"
+        f"{name}: {describe_input(name, before)} -> {describe_input(name, after)}"
         for name, before in vars(old.inputs).items()
         if (after := getattr(new.inputs, name)) != before
     ]
@@ -24,16 +23,3 @@ def describe_changes(old: Planned, new: Planned) -> tuple[str, ...]:
 
 def _files(files: tuple[ScanFile, ...]) -> str:
     return ", ".join(f"{file.name} ({file.scan_id})" for file in files)
-
-
-def _value(value: object) -> str:
-    match value:
-        case None:
-            return "none"
-        case float():
-            return format_length(value)
-        case Substrate():
-            return f"{value.name} (M = {value.biaxial_modulus / GPA:.4g} GPa)"
-        case (lowest, highest):
-            return f"{lowest:g} to {highest:g} MPa"
-    return str(value)

@@ -1,4 +1,4 @@
--- The ledger, format version 1. Wafers, lots and steps in *_key columns are label keys; times are Unix seconds.
+-- The ledger, format version 2. Wafers, lots and steps in *_key columns are label keys; times are Unix seconds.
 
 CREATE TABLE progress (
     journal_offset INTEGER NOT NULL,  -- how much of the journal the ledger holds
@@ -8,9 +8,10 @@ CREATE TABLE progress (
 );
 INSERT INTO progress VALUES (0, x'', 0, 0);
 
--- Digests of the settings that the daemon last ran with.
+-- Digests of the settings that the ledger's content reflects.
 CREATE TABLE settings (topic TEXT PRIMARY KEY, digest TEXT NOT NULL) WITHOUT ROWID;
 
+-- Bytes that came under a name, and how they were last read.
 CREATE TABLE arrivals (
     id TEXT NOT NULL UNIQUE,
     source TEXT NOT NULL,
@@ -26,7 +27,7 @@ CREATE TABLE arrivals (
     reason TEXT,
     facts TEXT,
     scan_id TEXT,
-    former_ids TEXT NOT NULL DEFAULT '',   -- scan ids of earlier readings, with spaces between
+    scan_time REAL,
     wafer_key TEXT,
     lot_key TEXT
 );
@@ -49,15 +50,26 @@ SELECT rowid AS position, * FROM arrivals AS a WHERE NOT EXISTS (
     WHERE growth.part = a.id AND (w.state = 'read' OR a.state = 'rejected')
 );
 
-CREATE TABLE pairings (pre TEXT NOT NULL, pre_wafer TEXT NOT NULL, post TEXT NOT NULL, post_wafer TEXT NOT NULL);
-CREATE INDEX pairings_by_pre ON pairings (pre_wafer);
-CREATE INDEX pairings_by_post ON pairings (post_wafer);
+-- A scan's lasting identity: every id that it has had. Its id changes with its labels and its points, while
+-- decisions and results name it by the id of their day. An inherited id was that of an earlier part of its file.
+CREATE TABLE identities (
+    arrival TEXT,
+    known_as TEXT,
+    inherited INTEGER NOT NULL,
+    PRIMARY KEY (arrival, known_as)
+) WITHOUT ROWID;
+CREATE INDEX identities_by_id ON identities (known_as);
 
-CREATE TABLE corrections (wafer_key TEXT NOT NULL, event TEXT NOT NULL);
-CREATE INDEX corrections_by_wafer ON corrections (wafer_key);
+-- What people have decided, with a row for each scan that a decision names. `position` is the journal's order.
+CREATE TABLE decisions (
+    position INTEGER,
+    subject TEXT,
+    event TEXT NOT NULL,
+    PRIMARY KEY (position, subject)
+) WITHOUT ROWID;
+CREATE INDEX decisions_by_subject ON decisions (subject);
 
 CREATE TABLE dismissed (id TEXT PRIMARY KEY) WITHOUT ROWID;
-CREATE TABLE withdrawn (scan_id TEXT PRIMARY KEY) WITHOUT ROWID;
 
 -- Wafers whose pairs must be worked out again. An empty lot_key is every lot.
 CREATE TABLE unplanned (wafer_key TEXT NOT NULL, lot_key TEXT NOT NULL, UNIQUE (wafer_key, lot_key));
@@ -71,30 +83,35 @@ CREATE TABLE waiting (
 );
 CREATE INDEX waiting_by_wafer ON waiting (wafer_key, lot_key);
 
+-- `progress`, `standing` and `report` are explained in states.py.
 CREATE TABLE results (
     id TEXT NOT NULL UNIQUE,
     wafer_key TEXT NOT NULL,
-    post_lot_key TEXT,                      -- the post scan's own, which pairing goes by
-    lot_key TEXT,                           -- as the result shows it
+    post_lot_key TEXT,  -- the post scan's own, which pairing goes by
+    lot_key TEXT,       -- as the result shows it
+    pre_id TEXT,
     post_id TEXT NOT NULL,
     revision INTEGER NOT NULL,
+    replaces TEXT,      -- an earlier revision of the very same pair and corrections
     measured_at REAL NOT NULL,
     points INTEGER NOT NULL,
     folder TEXT NOT NULL,
-    state TEXT NOT NULL DEFAULT 'pending',  -- pending, done or set_aside
+    progress TEXT NOT NULL DEFAULT 'pending',
+    standing TEXT NOT NULL DEFAULT 'past',
+    report TEXT NOT NULL DEFAULT 'due',
+    wanted AS (standing IN ('upcoming', 'current')),
+    shown AS (standing IN ('current', 'outgoing')),
+    successor TEXT,     -- the wanted result of the same post scan, where this one is not wanted
     tries INTEGER NOT NULL DEFAULT 0,
     reason TEXT,
-    wanted INTEGER NOT NULL DEFAULT 0,      -- pairing asks for it today
-    current INTEGER NOT NULL DEFAULT 0,     -- queries show it: wanted and done, or standing in for its successor
-    successor TEXT,
-    drawn INTEGER NOT NULL DEFAULT 0,       -- 1 once report.html is there, -1 if it can't be made
     checksums TEXT,
     status TEXT,
     row TEXT
 );
 CREATE INDEX results_by_wafer ON results (wafer_key, post_lot_key);
-CREATE INDEX results_by_state ON results (state, drawn);
-CREATE INDEX results_by_time ON results (measured_at, id) WHERE current;
+CREATE INDEX results_by_post ON results (post_id);
+CREATE INDEX results_by_progress ON results (progress, report);
+CREATE INDEX results_by_time ON results (measured_at, id) WHERE shown;
 CREATE INDEX results_by_successor ON results (successor) WHERE successor IS NOT NULL;
 
 -- The long texts stand apart, so that listing results stays quick.

@@ -1,0 +1,75 @@
+"""`pair`, `withdraw` and `dismiss`: a person settles what the scan manager can't."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from waferstress.actions.deciding import Outcome, decide, published
+from waferstress.actions.workspace import Workspace
+from waferstress.errors import InputError
+from waferstress.scan import Phase
+from waferstress.store.events import Dismissed, Paired, Withdrawn
+from waferstress.store.ledger import Ledger, decisions, outstanding, scans
+from waferstress.store.ledger.scans import StoredScan
+from waferstress.store.store import now
+
+
+@dataclass(frozen=True)
+class ScanName:
+    """A scan as a person names it: by its id, its checksum, its file or its wafer."""
+
+    text: str
+    sha256: str | None = None
+    """Of the file, if the text is the path of one. An action never opens a path itself."""
+
+
+def pair(workspace: Workspace, pre_name: ScanName, post_name: ScanName) -> Outcome:
+    """Make one scan the reference of another, for good."""
+    with workspace.store.ledger() as db:
+        pre, post = one_scan(db, pre_name, "pre"), one_scan(db, post_name, "post")
+        if post.known.phase != "post":
+            raise InputError(f"'{post_name.text}' is a pre scan; give the pre scan first and the post scan second")
+        if pre.known.id == post.known.id:
+            raise InputError(f"'{pre_name.text}' and '{post_name.text}' are the same scan")
+        for scan in (pre, post):
+            if scans.withdrawn_among([scan], decisions.about_wafer(db, scan.known.wafer_key)):
+                raise InputError(f"scan {scan.known.id} is withdrawn; put it back first with `withdraw --undo`")
+    outcome = Outcome(decide(workspace, [Paired(at=now(), pre=pre.known.id, post=post.known.id)]))
+    if not outcome.revised:
+        outcome.notes.append("Paired. No result changes, or it waits for other angles; see `waferstress status`.")
+    return published(workspace, outcome)
+
+
+def withdraw(workspace: Workspace, name: ScanName, *, undo: bool = False) -> Outcome:
+    """Take a scan out of pairing, or put it back."""
+    with workspace.store.ledger() as db:
+        scan = one_scan(db, name, None).known
+    revised = decide(workspace, [Withdrawn(at=now(), scan=scan.id, undo=undo)])
+    state = "is back" if undo else "is withdrawn. It stays in the archive, and --undo puts it back"
+    return published(
+        workspace, Outcome(revised, [f"The {scan.phase} scan {scan.id} of wafer {scan.wafer_id} {state}."])
+    )
+
+
+def dismiss(workspace: Workspace, names: Sequence[str]) -> Outcome:
+    """Take entries off `status`. Each name is an id from there, or the name of a file there."""
+    with workspace.store.ledger() as db:
+        listed = [*outstanding.waiting(db), *outstanding.rejected(db), *outstanding.set_aside(db)]
+        found = [item for item in listed if item.id in names or item.name in names]
+        if unknown := set(names) - {label for item in found for label in (item.id, item.name)}:
+            raise InputError(f"`waferstress status` lists nothing called {', '.join(sorted(unknown))}")
+        workspace.store.record(db, *(Dismissed(at=now(), id=item.id) for item in found))
+    return published(workspace, Outcome(notes=[f"Dismissed {item.id}: {item.name}" for item in found]))
+
+
+def one_scan(db: Ledger, name: ScanName, phase: Phase | None) -> StoredScan:
+    """The one scan that a name means. Where it fits several, those of the wanted phase go first."""
+    found = scans.named(db, name.text, name.sha256)
+    found = [scan for scan in found if scan.known.phase == phase] or found
+    if not found:
+        raise InputError(f"no archived scan is known as '{name.text}'; use an id that `status` or `show` prints")
+    if len(found) > 1:
+        ids = ", ".join(scan.known.id for scan in found[-8:])
+        raise InputError(
+            f"'{name.text}' fits {len(found)} scans ({ids}); use the id that `show` prints for the right one"
+        )
+    return found[0]
