@@ -68,9 +68,6 @@ class Heights:
         return Heights(sites, None if self.lines is None else self.lines.merged(cell), np.asarray(average @ self.z))
 
 
-Survey = Heights
-
-
 def _is_grid(sites: Sites) -> bool:
     """Whether the sites form a square, oblong or hexagonal grid: each has a neighbour one pitch away along an axis."""
     if len(sites) < 4:
