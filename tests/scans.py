@@ -1,4 +1,4 @@
-"""Scan files with a known stress, from the simulator."""
+"""Scan files with a known stress, from the simulator's ideal wafer on a nearly ideal tool."""
 
 from datetime import UTC, datetime, timedelta
 
@@ -12,7 +12,7 @@ TOOL = Tool(lines=8, points=31)
 def scan(wafer_id, phase, hour=None, *, mpa=200, like=None, tool=TOOL, **header):
     """`like` names the wafer that was really measured. A header value of "" leaves that key out."""
     hour = hour if hour is not None else {"pre": 9, "post": 14}[phase]
-    wafer = Wafer(like or wafer_id, Film(mpa * 1e6))
+    wafer = Wafer(like or wafer_id, Film(mpa * 1e6), ideal=True)
     return tool.scan(wafer, phase, DAY + timedelta(hours=hour), wafer_id=wafer_id, **header)
 
 

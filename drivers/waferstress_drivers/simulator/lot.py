@@ -1,17 +1,18 @@
 """A run of simulated wafers, each measured before and after its film."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
 from waferstress_drivers.simulator.patterns import Pattern
 from waferstress_drivers.simulator.tool import Tool
-from waferstress_drivers.simulator.wafer import Film, Wafer
+from waferstress_drivers.simulator.wafer import Wafer
 
 _START = datetime(2026, 3, 2, 8, tzinfo=UTC)
 _TOOL = Tool()
+_WAFER = Wafer("")
 
 
 @dataclass(frozen=True)
@@ -36,12 +37,18 @@ def measure_lot(
     tool: Tool = _TOOL,
     lot: str | None = None,
     start: datetime = _START,
+    like: Wafer = _WAFER,
 ) -> Iterator[Measured]:
-    """Wafers W01, W02 and so on, a minute apart, with films of 200 +/- 20 MPa that take the `patterns` in turn."""
+    """Wafers W01, W02 and so on, a minute apart, whose films take the `patterns` in turn.
+
+    Each is `like` the given wafer, but for its own bare shape and a stress that differs by about 10%.
+    """
     random = np.random.default_rng(abs(seed))
     for index in range(wafers):
-        film = Film(stress=random.normal(200e6, 20e6), pattern=patterns[index % len(patterns)])
-        wafer = Wafer(f"W{index + 1:02}", film, lot or f"SIM{seed}", seed)
+        film = replace(
+            like.film, stress=like.film.stress * random.normal(1, 0.1), pattern=patterns[index % len(patterns)]
+        )
+        wafer = replace(like, wafer_id=f"W{index + 1:02}", film=film, lot=lot or f"SIM{seed}", seed=seed)
         time = start + timedelta(minutes=index)
         pre, post = tool.scan(wafer, "pre", time), tool.scan(wafer, "post", time + timedelta(seconds=30))
         yield Measured(wafer, pre, post, wafer.mean_stress(tool.reach))

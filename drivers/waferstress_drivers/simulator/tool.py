@@ -1,13 +1,14 @@
 """A stress tool: measures a simulated wafer, imperfectly, and writes the scan file. Values are SI."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal
 
 import numpy as np
 
+from waferstress_drivers.simulator.imperfections import ToolErrors
 from waferstress_drivers.simulator.plate import Floats
-from waferstress_drivers.simulator.wafer import SUBSTRATE, Wafer
+from waferstress_drivers.simulator.wafer import Wafer
 
 
 @dataclass(frozen=True)
@@ -23,27 +24,29 @@ class Tool:
     noise: float = 2e-9
     line_offset: float = 0.5e-6
     """Each diameter scan has its own error of height of about this size, and a tilt that adds as much at the edge."""
+    errors: ToolErrors = field(default_factory=ToolErrors)
+    """None unless given; `imperfections.REAL_TOOL` has them all."""
 
     def scan(self, wafer: Wafer, phase: Literal["pre", "post"], measured_at: datetime, **header: str) -> bytes:
         """Measure the wafer and return its file. The same arguments give the same bytes.
 
         `header` adds keys or replaces them, and "" leaves one out.
         """
-        radius = self.reach * wafer.diameter / 2
-        along = np.linspace(-radius, radius, self.points)
         random = wafer.random(f"{phase} {measured_at.isoformat()}")
+        # The real errors are drawn apart, so that a scan has the same noise with them as without.
+        mishaps = wafer.random(f"errors {phase} {measured_at.isoformat()}")
         if self.layout == "lines":
-            angle = np.repeat(np.arange(self.lines) * 180 / self.lines, self.points)
-            position = np.tile(along, self.lines)
+            angle, position = self._diameters(wafer)
             x, y = position * np.cos(np.radians(angle)), position * np.sin(np.radians(angle))
-            offset, tilt = np.repeat(random.normal(0, self.line_offset, (2, self.lines)), self.points, axis=1)
-            z = offset + tilt * position / radius
-            titles, columns = "angle (deg),position (mm)", (angle, position * 1e3)
+            offset, tilt = random.normal(0, self.line_offset, (2, self.lines, 1))
+            error = offset + tilt * position / position[:, -1:] + self.errors.along_lines(position, mishaps)
+            titles, columns = "angle (deg),position (mm)", (angle.ravel(), position.ravel() * 1e3)
         else:
-            x, y = _round_grid(along)
-            z = np.zeros_like(x)
-            titles, columns = "x (mm),y (mm)", (x * 1e3, y * 1e3)
-        z += wafer.bare_height(x, y) + random.normal(0, self.noise, len(z))
+            x, y = self._grid(wafer)
+            error = self.errors.over_a_map(x, y, mishaps)
+            titles, columns = "x (mm),y (mm)", (x.ravel() * 1e3, y.ravel() * 1e3)
+        x, y = (axis.ravel() for axis in self.errors.on_the_wafer(x, y, mishaps))
+        z = wafer.bare_height(x, y) + error.ravel() + random.normal(0, self.noise, len(x))
         if phase == "post":
             z += wafer.bending(x, y)
         keys = {
@@ -51,7 +54,7 @@ class Tool:
             "lot": wafer.lot,
             "phase": phase,
             "measured_at": measured_at.isoformat(),
-            "substrate": SUBSTRATE,
+            "substrate": wafer.substrate.name,
             "substrate_thickness": f"{wafer.thickness * 1e6:g} um",
             "wafer_diameter": f"{wafer.diameter * 1e3:g} mm",
             "film_thickness": f"{wafer.film.thickness * 1e9:g} nm" if phase == "post" else None,
@@ -61,8 +64,17 @@ class Tool:
         rows = "%.8g,%.8g,%.5f\n" * len(z) % tuple(np.column_stack([*columns, z * 1e6]).ravel().tolist())
         return f"{head}{titles},z (um)\n{rows}".encode()
 
+    def _diameters(self, wafer: Wafer) -> tuple[Floats, Floats]:
+        """Each point's angle in degrees and its position, with one line to a row."""
+        angle, share = np.meshgrid(np.arange(self.lines) * 180 / self.lines, self._along(), indexing="ij")
+        return angle, share * wafer.to_the_edge(np.radians(angle))
 
-def _round_grid(along: Floats) -> tuple[Floats, Floats]:
-    x, y = np.meshgrid(along, along)
-    inside = np.hypot(x, y) <= along[-1] * (1 + 1e-9)
-    return x[inside], y[inside]
+    def _grid(self, wafer: Wafer) -> tuple[Floats, Floats]:
+        """x and y, each as one row."""
+        width, height = wafer.sides or (wafer.diameter, wafer.diameter)
+        x, y = np.meshgrid(self._along() * width / 2, self._along() * height / 2)
+        inside = np.hypot(x, y) <= self.reach * wafer.to_the_edge(np.arctan2(y, x)) * (1 + 1e-9)
+        return x[inside][None], y[inside][None]
+
+    def _along(self) -> Floats:
+        return np.linspace(-self.reach, self.reach, self.points)
