@@ -3,7 +3,7 @@ import pytest
 
 from benchmarks.accuracy.truth import Film, deflection
 from benchmarks.accuracy.wafers import grid
-from waferstress.analysis.stress import disc
+from waferstress.analysis.geometry import disc
 from waferstress.analysis.stress.bending import deflections, relative_stiffness
 from waferstress.substrates import find_substrate, isotropic
 

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from waferstress.analysis.checks.limits import MATERIAL
-from waferstress.analysis.stress import disc
+from waferstress.analysis.geometry import disc
 from waferstress.analysis.stress.bending import deflections, poisson_ratio, relative_stiffness
 from waferstress.analysis.stress.plate import can_fit, fit_loads, stresses, wafer_radius
 from waferstress.analysis.stress.samples import Rows, Samples

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import chdtrc
 
-from waferstress.analysis.stress import disc
+from waferstress.analysis.geometry import disc
 from waferstress.analysis.stress.samples import Samples, orthonormal
 from waferstress.analysis.values import Curvature
 from waferstress.inputs import Caution

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial.legendre import legvander
 
-from waferstress.analysis.stress import disc
+from waferstress.analysis.geometry import disc
 from waferstress.analysis.stress.samples import Samples, orthonormal
 from waferstress.scan import Floats
 from waferstress.units import NM

@@ -1,14 +1,15 @@
-"""How a free round plate bends under a film.
+"""How a free plate bends under a film.
 
 Lengths are in wafer radii and stiffness is in units of M. A stress is given as the curvature that Stoney's formula
 would turn into it, so neither thickness enters.
 """
 
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
-from waferstress.analysis.stress import disc
+from waferstress.analysis.stress.outline import Outline
 from waferstress.scan import Floats
 from waferstress.substrates import Substrate, isotropic
 
@@ -17,6 +18,9 @@ PLANE_TERMS = 3
 """The first polynomials describe a plane, which costs no energy."""
 TYPICAL_POISSON_RATIO = 0.25
 """Sizes a warning where the substrate's own is not known. It never enters a stress."""
+NEGLIGIBLE = 0.002
+"""The share of the stress under which stretching and the film's thickness are left out, so that the models agree."""
+_DISC = Outline()
 
 
 def relative_stiffness(substrate: Substrate | None) -> Stiffness:
@@ -33,18 +37,47 @@ def poisson_ratio(substrate: Substrate | None) -> float:
     return TYPICAL_POISSON_RATIO if known is None else known
 
 
-@lru_cache(maxsize=16)
-def deflections(stiffness: Stiffness, degree: int) -> Floats:
-    """The deflection under each load, as coefficients of `disc.polynomials` to `degree` + 2, one load to a column.
+@dataclass(frozen=True, eq=False)
+class Response:
+    """How the plate's height follows its loads: everywhere if it only bends, or near one state if it stretches.
 
-    The loads are a uniform xx, yy and xy stress, then each polynomial after the constant as an equibiaxial stress.
-    The deflection is the one of least energy (the Ritz method), which leaves the edge free.
+    The loads, in 1/m, are a uniform xx, yy and xy stress, then each of the outline's polynomials after the constant,
+    to `degree`, as an equibiaxial stress. Deflections are coefficients of its polynomials to `degree` + 2.
     """
+
+    outline: Outline
+    degree: int
+    per_load: Floats
+    """The deflection under each load, one load to a column."""
+    offset: Floats
+    """What is added to those. Zero for a plate that only bends."""
+
+    def heights(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        """At points in metres, a design and an offset such that the change of height is design @ loads + offset."""
+        radius = self.outline.radius
+        terms = radius**2 * self.outline.polynomials(x / radius, y / radius, self.degree + 2)
+        return terms @ self.per_load, terms @ self.offset
+
+
+def linear_response(outline: Outline, stiffness: Stiffness, degree: int) -> Response:
+    """The response of a plate that bends without stretching."""
+    per_load = deflections(stiffness, degree, outline.unit())
+    return Response(outline, degree, per_load, np.zeros(len(per_load)))
+
+
+@lru_cache(maxsize=16)
+def deflections(stiffness: Stiffness, degree: int, outline: Outline = _DISC) -> Floats:
+    """The deflection under each load. It is the one of least energy (the Ritz method), which leaves the edge free."""
+    return np.pad(np.linalg.solve(*energy_and_work(stiffness, degree, outline)), ((PLANE_TERMS, 0), (0, 0)))
+
+
+@lru_cache(maxsize=16)
+def energy_and_work(stiffness: Stiffness, degree: int, outline: Outline) -> tuple[Floats, Floats]:
+    """K and B of the energy w.K w / 2 - w.B loads, for a deflection w without its plane."""
     q11, q12, q66 = stiffness
-    x, y, weight = disc.quadrature(degree)
-    xx, yy, xy = disc.curvatures(x, y, degree + 2)[:, :, PLANE_TERMS:]
+    x, y, weight = outline.quadrature(degree)
+    xx, yy, xy = outline.curvatures(x, y, degree + 2)[:, :, PLANE_TERMS:]
     w_xx, w_yy, w_xy = xx.T * weight, yy.T * weight, xy.T * weight
     energy = w_xx @ (q11 * xx + q12 * yy) + w_yy @ (q12 * xx + q11 * yy) + 4 * q66 * w_xy @ xy
-    uneven = (w_xx + w_yy) @ disc.polynomials(x, y, degree)[:, 1:]
-    work = np.column_stack([w_xx.sum(axis=1), w_yy.sum(axis=1), 2 * w_xy.sum(axis=1), uneven])
-    return np.pad(np.linalg.solve(energy, work), ((PLANE_TERMS, 0), (0, 0)))
+    uneven = (w_xx + w_yy) @ outline.polynomials(x, y, degree)[:, 1:]
+    return energy, np.column_stack([w_xx.sum(axis=1), w_yy.sum(axis=1), 2 * w_xy.sum(axis=1), uneven])

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.interpolate import RectBivariateSpline
 
-from waferstress.analysis.stress import disc
+from waferstress.analysis.geometry import disc
 from waferstress.analysis.stress.bending import Stiffness, deflections, relative_stiffness
 from waferstress.analysis.stress.samples import MOST_SAMPLES, Samples, orthonormal
 from waferstress.analysis.stress.smoothing import Estimate, smooth_fit

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from waferstress.analysis.stress import disc
+from waferstress.analysis.geometry import disc
 from waferstress.analysis.values import Comparison
 from waferstress.scan import Floats
 

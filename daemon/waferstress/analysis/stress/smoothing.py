@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from waferstress.analysis.stress import disc
+from waferstress.analysis.geometry import disc
 from waferstress.scan import Floats
 
 LENGTHS = (0.09, 0.14, 0.2, 0.3, 0.45, 0.7, 1.1, 1.8, 3.0)
