@@ -37,7 +37,7 @@ def test_the_types_of_a_result_start_with_the_stored_keys_in_their_order():
 
 def test_analyse_has_a_keyword_for_each_input_and_no_other():
     parameters = inspect.signature(waferstress.analyse).parameters
-    assert list(parameters) == ["pre", "post", *INPUTS]
+    assert list(parameters) == ["pre", "post", "bare", *INPUTS]
     assert [parameters[name].default for name in ("model", "edge_exclusion", "level_lines")] == ["stoney", None, True]
     with pytest.raises(TypeError, match="film_thicknes"):
         waferstress.analyse(None, None, film_thicknes=1e-6)

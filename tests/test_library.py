@@ -33,7 +33,9 @@ def test_the_keys_of_a_result_are_these(read):
     document = json.loads(json.dumps(result.to_dict(), allow_nan=False))
     keys = "format_version result_id wafer_id lot step algorithm model status curvature_change_per_m stress_mpa"
     assert set(keys.split()) | {"lines", "warnings", "scans", "inputs"} <= set(document)
-    assert set(document["curvature_change_per_m"]) == {"mean", "xx", "yy", "xy", "min", "max", "std", "uncertainty"}
+    released = ["mean", "xx", "yy", "xy", "min", "max", "std", "uncertainty"]
+    assert list(document["curvature_change_per_m"])[:8] == released
+    assert list(document["stress_mpa"])[:9] == [*released, "thickness_uncertainty"]
     assert {"sha256", "source", "measured_at", "radius_m", "bow_um", "warp_um"} <= set(document["scans"]["pre"])
     assert result.stress_mpa["mean"] == pytest.approx(200, abs=0.5)
     assert result.inputs["biaxial_modulus_gpa"] == pytest.approx(180.4, abs=0.05)

@@ -31,14 +31,17 @@ def read_scan(path: str | os.PathLike[str], **layout: Any) -> Scan:
     return read_file(Path(path), options)
 
 
-def analyse(pre: Scan, post: Scan, **inputs: Any) -> Result:
+def analyse(pre: Scan | None, post: Scan, *, bare: Scan | None = None, **inputs: Any) -> Result:
     """The curvature change and film stress between two scans of a wafer.
 
-    The keywords are the inputs of a recipe. A length is a number of metres, or text with a unit such as "525 um". What
-    is not given is taken from the scans' headers, the algorithm too. Raises InputError, which names the cause and cure.
+    The keywords are the inputs of a recipe. A quantity is a number in SI units, or text with a unit such as "525 um".
+    What is not given is taken from the scans' headers, the algorithm too. `pre` may be None with `assume_flat=True`.
+    For a treated film, `bare` is the wafer's scan from before the deposition, if there is one.
+
+    Raises InputError, which names the cause and the cure.
     """
     given, book = choices_from_arguments(inputs)
-    return analyse_pair(pre, post, given, book, "argument")
+    return analyse_pair(pre, post, given, book, "argument", bare=bare)
 
 
 def choices_from_arguments(arguments: Mapping[str, Any]) -> tuple[Choices, RecipeBook]:

@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
+from waferstress.cautions import Caution
+
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
@@ -15,6 +17,8 @@ if TYPE_CHECKING:
 Floats: TypeAlias = "NDArray[np.float64]"
 Phase = Literal["pre", "post"]
 Origin = Literal["header", "file name"]
+FilmChange = Literal["deposited", "removed", "treated"]
+FilmSide = Literal["front", "back"]
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,10 @@ class Header:
     """Keys that mean nothing to us, as the file has them."""
     origins: Mapping[str, Origin] = field(default_factory=dict)
     """Where each stated value came from, by field name."""
+    film_change: FilmChange | None = None
+    film_side: FilmSide | None = None
+    temperature_c: float | None = None
+    operator: str | None = None
 
 
 @dataclass(frozen=True)
@@ -62,6 +70,8 @@ class Scan:
     """More than one where a scan was saved as one file per angle."""
     notes: Mapping[str, str] = field(default_factory=dict)
     """How the file was read (format, encoding, columns, units), in words for a person."""
+    warnings: tuple[Caution, ...] = ()
+    """What was doubtful in the file without spoiling its heights. Each result of the scan repeats them."""
 
 
 def label_key(label: str) -> str:

@@ -47,7 +47,7 @@ def test_a_folder_for_each_side(tmp_path):
     [
         (["--film-thickness", "500"], "--film-thickness: '500' has no unit"),
         (["--substrate", "cheese"], "Si(100)"),
-        (["--model", "beam"], "'stoney' or 'plate'"),
+        (["--model", "beam"], "'stoney', 'plate' or 'auto'"),
         (["--config", "absent.toml"], "absent.toml"),
     ],
 )

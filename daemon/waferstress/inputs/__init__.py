@@ -3,6 +3,7 @@
 Nothing here loads NumPy or pydantic, so that the query commands start quickly.
 """
 
+from waferstress.cautions import Caution
 from waferstress.inputs.declaration import About, Input
 from waferstress.inputs.declared import (
     HEADER_INPUTS,
@@ -13,7 +14,8 @@ from waferstress.inputs.declared import (
     describe_input,
     inputs_about,
 )
-from waferstress.inputs.remarks import Caution, Revision
+from waferstress.inputs.kinds import ThicknessMap
+from waferstress.inputs.revision import Confirmation, Revision
 
 __all__ = [
     "HEADER_INPUTS",
@@ -21,10 +23,12 @@ __all__ = [
     "About",
     "Algorithm",
     "Caution",
+    "Confirmation",
     "Input",
     "Inputs",
     "Model",
     "Revision",
+    "ThicknessMap",
     "describe_input",
     "inputs_about",
 ]

@@ -23,6 +23,8 @@ class Input:
     """The keys that state it in a scan's header, without case, spaces or punctuation; the surest first."""
     needed: bool = False
     """Without it there is a curvature change but no stress."""
+    replaces: str | None = None
+    """The input that this one says more exactly, and that is not used beside it."""
 
     @property
     def label(self) -> str:

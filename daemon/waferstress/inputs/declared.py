@@ -10,11 +10,34 @@ from dataclasses import dataclass
 from typing import Literal
 
 from waferstress.inputs.declaration import About, declare, declared_in
-from waferstress.inputs.kinds import Length, Material, OneOf, StressLimits, Switch, Tolerance
+from waferstress.inputs.kinds import (
+    Curvature,
+    Length,
+    MapOfThickness,
+    Material,
+    Modulus,
+    OneOf,
+    Rectangle,
+    StressLimits,
+    Switch,
+    ThicknessMap,
+    Tolerance,
+)
+from waferstress.scan import FilmChange, FilmSide
 from waferstress.substrates import Substrate
 
 Algorithm = Literal["A", "B1", "B2", "B31", "B32"]
-Model = Literal["stoney", "plate"]
+Model = Literal["stoney", "plate", "auto"]
+
+_FILM_CHANGES = OneOf(
+    FilmChange,
+    {
+        "deposited": "deposit deposition grown growth added coated",
+        "removed": "remove removal stripped strip etched etch",
+        "treated": "treat treatment annealed anneal cured cure implanted implant",
+    },
+)
+_FILM_SIDES = OneOf(FilmSide, {"front": "frontside", "back": "backside rear"})
 
 
 @dataclass(frozen=True)
@@ -24,7 +47,9 @@ class Inputs:
     algorithm: Algorithm = declare(
         "B32", OneOf(Algorithm), "method", "A, B1, B2, B31 or B32 (the default).", header_names=("algorithm",)
     )
-    model: Model = declare("stoney", OneOf(Model), "method", "stoney (the default), or plate for uneven films.")
+    model: Model = declare(
+        "stoney", OneOf(Model), "method", "stoney (the default); plate for uneven films and large bows; or auto."
+    )
     substrate: Substrate | None = declare(
         None,
         Material(),
@@ -64,6 +89,27 @@ class Inputs:
     remove_spikes: bool = declare(True, Switch(), "method", "Leave out dust spikes (the default).")
     stress_limits_mpa: tuple[float, float] | None = declare(
         None, StressLimits(), "film", "A mean stress outside these is out of spec."
+    )
+    repeatability: float | None = declare(
+        None, Curvature(), "method", "Of a scan's mean curvature, such as 6e-5/m. `gauge` measures it."
+    )
+    film_change: FilmChange = declare(
+        "deposited",
+        _FILM_CHANGES,
+        "film",
+        "What happened between the scans: deposited (the default), removed or treated.",
+        header_names=("filmchange",),
+    )
+    film_side: FilmSide = declare(
+        "front", _FILM_SIDES, "film", "front (the scanned side, and the default) or back.", header_names=("filmside",)
+    )
+    assume_flat: bool = declare(False, Switch(), "wafer", "With no pre scan, compare with a plane.")
+    film_thickness_map: ThicknessMap | None = declare(
+        None, MapOfThickness(), "film", "A table of x, y and the film's thickness.", replaces="film_thickness"
+    )
+    film_modulus: float | None = declare(None, Modulus(), "film", "The film's biaxial modulus, such as 107GPa.")
+    sample_size: tuple[float, float] | None = declare(
+        None, Rectangle(), "wafer", "A rectangle's sides along x and y, such as 10x20mm.", replaces="wafer_diameter"
     )
 
 

@@ -41,7 +41,9 @@ class Choices(_FieldPerInput):
 
     def then(self, later: "Choices") -> "Choices":
         """These choices with later ones laid over them."""
-        return self.model_copy(update=later.stated())
+        stated = later.stated()
+        outdated = {name: None for name, declared in INPUTS.items() if declared.replaces in stated}
+        return self.model_copy(update=outdated | stated)
 
 
 def complaints(error: ValidationError) -> list[tuple[tuple[int | str, ...], str]]:

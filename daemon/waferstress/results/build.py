@@ -1,48 +1,102 @@
 """Analyse a pair, and gather what was found into a Result."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from waferstress.analysis.curvature import measure
 from waferstress.analysis.film import film_stress
-from waferstress.inputs import INPUTS, Caution, Inputs, Revision
+from waferstress.inputs import Inputs, Revision
 from waferstress.recipes import Setup
-from waferstress.results import entries
+from waferstress.results import entries, summaries
+from waferstress.results.checks import about_scans, film_change_unclear, missing_input, no_pre_scan
 from waferstress.results.document import Status
 from waferstress.results.point_columns import point_columns
 from waferstress.results.result import Result
+from waferstress.results.treatment import StepChange, step_change
+from waferstress.results.trust import all_confirmed
 from waferstress.scan import Scan
-from waferstress.units import MM
 
 
-def make_result(pre: Scan, post: Scan, setup: Setup, revision: Revision) -> Result:
-    curvature = measure(pre, post, setup.inputs)
-    stress = film_stress(curvature, setup.inputs)
-    stress_mpa = entries.stress_summary(stress)
-    warnings = (*_missing(setup.inputs), *setup.warnings, *_centring(pre, post), *stress.warnings, *curvature.warnings)
+def make_result(
+    pre: Scan | None, post: Scan, setup: Setup, revision: Revision, before_step: Scan | None = None
+) -> Result:
+    """With no `pre`, the post scan is compared with a plane.
+
+    A treated film's stress needs the bare wafer as `pre`, and the scan from just before the treatment as
+    `before_step`. Without that third scan, `pre` is taken to have the film too, and only the change is known.
+    """
+    only_a_change = setup.inputs.film_change == "treated" and pre is not None and before_step is None
+    setup = _as_applied(setup, flat=pre is None, only_a_change=only_a_change)
+    inputs = setup.inputs
+    if inputs.film_change == "treated" and not only_a_change:
+        inputs = replace(inputs, film_change="deposited")
+    curvature = measure(pre or _plane_under(post), post, inputs)
+    stress = film_stress(curvature, inputs)
+    stress_mpa = summaries.stress_mpa(stress, inputs)
+
+    step = StepChange()
+    if only_a_change:
+        step = StepChange(stress_mpa["mean"], stress_mpa["total_uncertainty"])
+    elif before_step:
+        step = step_change(before_step, post, setup, stress_mpa["mean"])
+
+    warnings = [
+        *missing_input(inputs),
+        *setup.warnings,
+        *film_change_unclear(before_step or pre, post, setup),
+        *([] if pre else [no_pre_scan(inputs, curvature)]),
+        *about_scans(pre, post, before_step),
+        *stress.warnings,
+        *curvature.warnings,
+        *step.warnings,
+    ]
+    confirmed_codes = setup.confirmation.codes if setup.confirmation else ()
     return Result(
         result_id=revision.result_id,
         wafer_id=setup.wafer_id,
         lot=setup.lot,
         step=setup.step,
         recipe=setup.recipe,
-        status=_status(stress_mpa["mean"], setup.inputs),
-        algorithm=setup.inputs.algorithm,
+        status=_status(stress_mpa["mean"], inputs),
+        algorithm=inputs.algorithm,
         model=stress.model,
         layout=curvature.comparison.layout,
         stress_mpa=stress_mpa,
-        curvature_change_per_m=entries.summary(curvature.change, 1.0),
+        curvature_change_per_m=summaries.curvature_change_per_m(curvature, inputs),
         lines=entries.lines(curvature, stress),
         warnings=[{"code": warning.code, "message": warning.message} for warning in warnings],
-        scans={"pre": entries.scan(pre, curvature.pre), "post": entries.scan(post, curvature.post)},
-        inputs=entries.inputs_used(setup, curvature),
+        scans=entries.scans(pre, post, curvature, before_step, step.shape_before),
+        inputs=entries.inputs_used(setup, curvature, stress),
         revision=revision.number,
         supersedes=revision.supersedes,
         changes=list(revision.changes),
         created_at=revision.created_at.isoformat(timespec="seconds"),
+        trusted=all_confirmed((warning.code for warning in warnings), setup.origins, confirmed_codes),
+        confirmed=entries.confirmation(setup.confirmation),
+        changed_by=revision.by,
+        quantity="stress_change" if only_a_change else "stress",
+        stress_change_mpa=step.mean_mpa,
+        stress_change_uncertainty_mpa=step.uncertainty_mpa,
+        stress_thickness_n_per_m=summaries.stress_thickness_n_per_m(curvature, stress, inputs),
         points=point_columns(curvature.comparison, curvature.change, stress.field),
     )
+
+
+def _as_applied(setup: Setup, *, flat: bool, only_a_change: bool) -> Setup:
+    """Drop what has no effect on this pair, so that the result does not claim it."""
+    inputs = replace(setup.inputs, assume_flat=flat)
+    unused = set() if flat else {"assume_flat"}
+    if only_a_change:
+        # The limits are of a stress, and say nothing of a change.
+        inputs = replace(inputs, stress_limits_mpa=None)
+        unused.add("stress_limits_mpa")
+    return replace(setup, inputs=inputs, origins={name: at for name, at in setup.origins.items() if name not in unused})
+
+
+def _plane_under(scan: Scan) -> Scan:
+    return Scan(scan.x, scan.y, np.where(np.isfinite(scan.z), 0.0, np.nan), scan.angle_deg)
 
 
 def _status(mean_mpa: float | None, inputs: Inputs) -> Status:
@@ -50,27 +104,3 @@ def _status(mean_mpa: float | None, inputs: Inputs) -> Status:
         return "incomplete"
     lowest, highest = inputs.stress_limits_mpa or (-math.inf, math.inf)
     return "ok" if lowest <= mean_mpa <= highest else "out_of_spec"
-
-
-def _missing(inputs: Inputs) -> list[Caution]:
-    missing = [each for each in reversed(INPUTS.values()) if each.needed and getattr(inputs, each.name) is None]
-    if not missing:
-        return []
-    words = ", ".join(each.label for each in missing)
-    flags = ", ".join(each.flag for each in missing)
-    message = f"Missing: {words}. The curvature is complete; for the stress, reprocess with {flags}."
-    return [Caution("missing_input", message)]
-
-
-def _centring(pre: Scan, post: Scan) -> list[Caution]:
-    """A file that counts from an edge is centred on its own middle, which only suits scans of one length."""
-    if "centre" not in pre.notes and "centre" not in post.notes:
-        return []
-    before, after = (2 * float(np.hypot(scan.x, scan.y).max()) for scan in (pre, post))
-    if math.isclose(before, after, rel_tol=0.02):
-        return []
-    message = (
-        f"The pre scan spans {before / MM:.3g} mm and the post scan {after / MM:.3g} mm, and each was taken to be "
-        "centred on the wafer. If one was cut short, they are out of register: export or scan it again."
-    )
-    return [Caution("different_lengths", message)]

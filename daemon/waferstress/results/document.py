@@ -3,9 +3,10 @@
 A key that is `NotRequired` is absent from results that an earlier release saved.
 """
 
-from typing import Literal, TypedDict
+from typing import Literal, NotRequired, TypedDict
 
 Status = Literal["ok", "out_of_spec", "incomplete"]
+Quantity = Literal["stress", "stress_change"]
 
 
 class SummaryEntry(TypedDict):
@@ -19,6 +20,10 @@ class SummaryEntry(TypedDict):
     max: float | None
     std: float | None
     uncertainty: float | None
+    """From the two scans' own errors."""
+    repeatability_uncertainty: NotRequired[float | None]
+    total_uncertainty: NotRequired[float | None]
+    """Of those parts that are known."""
 
 
 class StressSummary(SummaryEntry):
@@ -58,11 +63,46 @@ class ScanEntry(FileEntry):
     warp_um: float | None
     files: list[FileEntry]
     extra: dict[str, str]
+    temperature_c: NotRequired[float | None]
+    operator: NotRequired[str | None]
 
 
 class ScanEntries(TypedDict):
     pre: ScanEntry
+    """Under `assume_flat` it has no points and no files."""
     post: ScanEntry
+    before_step: NotRequired[ScanEntry]
+    """Only for a treated film whose `pre` is the bare wafer: the scan from just before the treatment."""
+
+
+class PlacementEntry(TypedDict):
+    """How the wafer lay in the post scan, against the pre scan."""
+
+    shift_x_mm: float | None
+    shift_y_mm: float | None
+    turn_deg: float | None
+    shift_x_uncertainty_mm: float | None
+    shift_y_uncertainty_mm: float | None
+    turn_uncertainty_deg: float | None
+
+
+class ThicknessMapEntry(TypedDict):
+    name: str
+    sha256: str
+    points: int
+    min_nm: float
+    max_nm: float
+    extrapolated_share: float | None
+    """Of the scanned area, the part that lies beyond the map's points."""
+    x_mm: list[float] | None
+    """The map's points, unless they are too many to draw."""
+    y_mm: list[float] | None
+
+
+class ConfirmationEntry(TypedDict):
+    by: str
+    at: str
+    codes: list[str]
 
 
 class InputsUsed(TypedDict):
@@ -86,6 +126,13 @@ class InputsUsed(TypedDict):
     stress_limits_mpa: list[float] | None
     origins: dict[str, str]
     program_version: str
+    repeatability_per_m: NotRequired[float | None]
+    film_change: NotRequired[str]
+    film_side: NotRequired[str]
+    assume_flat: NotRequired[bool]
+    film_thickness_map: NotRequired[ThicknessMapEntry | None]
+    film_modulus_gpa: NotRequired[float | None]
+    sample_size_mm: NotRequired[list[float] | None]
 
 
 class Document(TypedDict):
@@ -111,3 +158,14 @@ class Document(TypedDict):
     supersedes: str | None
     changes: list[str]
     created_at: str
+    trusted: NotRequired[bool]
+    """Ask `trust.is_trusted`, which also knows the results that lack this key."""
+    confirmed: NotRequired[ConfirmationEntry | None]
+    changed_by: NotRequired[str | None]
+    quantity: NotRequired[Quantity]
+    stress_change_mpa: NotRequired[float | None]
+    stress_change_uncertainty_mpa: NotRequired[float | None]
+    stress_thickness_n_per_m: NotRequired[StressSummary]
+    placement: NotRequired[PlacementEntry | None]
+    tool_stress_mpa: NotRequired[float | None]
+    """The stress that the tool itself states, in a table of records."""

@@ -1,25 +1,22 @@
 """What an analysis found, in the words and units of result.json."""
 
-from dataclasses import asdict
 from typing import cast
 
-from waferstress.analysis.values import Curvature, Field, Shape, Stress, Summary
-from waferstress.inputs import INPUTS
+from waferstress.analysis.values import Curvature, Shape, Stress
+from waferstress.inputs import INPUTS, Confirmation
 from waferstress.inputs.kinds import in_unit
 from waferstress.recipes import Setup
-from waferstress.results.document import FileEntry, InputsUsed, LineEntry, ScanEntry, StressSummary, SummaryEntry
-from waferstress.scan import Scan
+from waferstress.results.document import (
+    ConfirmationEntry,
+    FileEntry,
+    InputsUsed,
+    LineEntry,
+    ScanEntries,
+    ScanEntry,
+)
+from waferstress.scan import Header, Scan
 from waferstress.units import MM, MPA, UM
 from waferstress.version import VERSION
-
-
-def summary(field: Field | None, unit: float) -> SummaryEntry:
-    values = asdict(field.summary if field else Summary())
-    return cast(SummaryEntry, {key: in_unit(value, unit) for key, value in values.items()})
-
-
-def stress_summary(stress: Stress) -> StressSummary:
-    return {**summary(stress.field, MPA), "thickness_uncertainty": in_unit(stress.thickness_uncertainty, MPA)}
 
 
 def lines(curvature: Curvature, stress: Stress) -> list[LineEntry]:
@@ -36,22 +33,40 @@ def lines(curvature: Curvature, stress: Stress) -> list[LineEntry]:
     ]
 
 
-def scan(scan: Scan, shape: Shape) -> ScanEntry:
-    files = [FileEntry(name=file.name, sha256=file.sha256, source=file.source) for file in scan.files]
+def scans(
+    pre: Scan | None, post: Scan, curvature: Curvature, before_step: Scan | None, shape_before: Shape | None
+) -> ScanEntries:
+    sides = ScanEntries(pre=_scan(pre, curvature.pre if pre else None), post=_scan(post, curvature.post))
+    if before_step:
+        sides["before_step"] = _scan(before_step, shape_before)
+    return sides
+
+
+def _scan(scan: Scan | None, shape: Shape | None) -> ScanEntry:
+    header, shape = scan.header if scan else Header(), shape or Shape(None, None, None)
+    files = [FileEntry(name=file.name, sha256=file.sha256, source=file.source) for file in scan.files] if scan else []
     first = files[0] if files else FileEntry(name=None, sha256=None, source=None)
     return {
         **first,
-        "measured_at": scan.header.measured_at.isoformat() if scan.header.measured_at else None,
-        "points": len(scan.z),
+        "measured_at": header.measured_at.isoformat() if header.measured_at else None,
+        "points": len(scan.z) if scan else 0,
         "radius_m": in_unit(shape.radius, 1.0),
         "bow_um": in_unit(shape.bow, UM),
         "warp_um": in_unit(shape.warp, UM),
         "files": files,
-        "extra": dict(scan.header.extra),
+        "extra": dict(header.extra),
+        "temperature_c": in_unit(header.temperature_c, 1.0),
+        "operator": header.operator,
     }
 
 
-def inputs_used(setup: Setup, curvature: Curvature) -> InputsUsed:
+def confirmation(confirmed: Confirmation | None) -> ConfirmationEntry | None:
+    if confirmed is None:
+        return None
+    return {"by": confirmed.by, "at": confirmed.at.isoformat(timespec="seconds"), "codes": list(confirmed.codes)}
+
+
+def inputs_used(setup: Setup, curvature: Curvature, stress: Stress) -> InputsUsed:
     # Starting from the type's keys keeps them in their stored order.
     used: dict[str, object] = dict.fromkeys(InputsUsed.__annotations__)
     for name, declared in INPUTS.items():

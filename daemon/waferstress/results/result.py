@@ -7,9 +7,12 @@ from typing import cast
 
 from waferstress.errors import NewerFormatError
 from waferstress.results.document import (
+    ConfirmationEntry,
     Document,
     InputsUsed,
     LineEntry,
+    PlacementEntry,
+    Quantity,
     ScanEntries,
     Status,
     StressSummary,
@@ -24,6 +27,10 @@ POINTS_FILE = "points.csv"
 REPORT_FILE = "report.html"
 
 __all__ = ["FORMAT_VERSION", "POINTS_FILE", "REPORT_FILE", "RESULT_FILE", "Document", "Result"]
+
+
+def _unknown_summary() -> StressSummary:
+    return cast(StressSummary, dict.fromkeys(StressSummary.__annotations__))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -50,6 +57,15 @@ class Result:
     supersedes: str | None
     changes: list[str]
     created_at: str
+    trusted: bool = True
+    confirmed: ConfirmationEntry | None = None
+    changed_by: str | None = None
+    quantity: Quantity = "stress"
+    stress_change_mpa: float | None = None
+    stress_change_uncertainty_mpa: float | None = None
+    stress_thickness_n_per_m: StressSummary = field(default_factory=_unknown_summary)
+    placement: PlacementEntry | None = None
+    tool_stress_mpa: float | None = None
     points: Mapping[str, Floats] = field(repr=False)
 
     def to_dict(self) -> Document:

@@ -20,8 +20,13 @@ if TYPE_CHECKING:
 @with_input_flags
 def process(
     pre: Annotated[Path, typer.Argument(help="The scan before deposition, or a folder with one file per angle.")],
-    post: Annotated[Path, typer.Argument(help="The scan after deposition, or such a folder.")],
+    post: Annotated[
+        Path | None, typer.Argument(help="The scan after it, or such a folder. With --assume-flat, give only this.")
+    ] = None,
     *,
+    bare: Annotated[
+        Path | None, typer.Option(metavar="SCAN", help="For a treated film: the wafer before the film's deposition.")
+    ] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write result.json, points.csv and report.html here.")
     ] = None,
@@ -41,21 +46,27 @@ def process(
     book = load_settings(config, required=False).book()
     given = choices(input_flags, book)
     options = read_options(format_flags, source_format(config, source))
+    may_be_flat = any(layer.assume_flat for layer in (given, book.analysis, *book.recipes.values()))
+    if post is None and not may_be_flat:
+        raise SettingsError("give both scans, PRE and POST; or for a wafer with no pre scan, add --assume-flat")
+    paths = [path for path in (bare, pre, post) if path]
     with terminal(stderr=True).status("Analysing"):
-        before, after = read_side(pre, options, "pre"), read_side(post, options, "post")
+        before = read_side(pre, options, "pre") if post else None
+        after = read_side(post or pre, options, "post")
+        bare_scan = read_side(bare, options, "pre") if bare else None
         try:
-            result = analyse_pair(before, after, given, book, "command line")
+            result = analyse_pair(before, after, given, book, "command line", bare=bare_scan)
         except InputError as error:
-            raise InputError(f"{pre} and {post}: {error}") from None
+            raise InputError(f"{' and '.join(map(str, paths))}: {error}") from None
         if out:
-            _write(result, out, spare=(pre, post))
+            _write(result, out, spare=paths)
     if as_json:
         print(to_json(result.to_dict()))
     else:
         print_result(result.to_dict(), out)
 
 
-def _write(result: "Result", out: Path, spare: tuple[Path, ...]) -> None:
+def _write(result: "Result", out: Path, spare: list[Path]) -> None:
     from waferstress.durable import make_folder, write_file
     from waferstress.results.result import POINTS_FILE, REPORT_FILE, RESULT_FILE, result_files
 

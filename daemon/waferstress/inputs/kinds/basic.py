@@ -1,13 +1,13 @@
-"""The kinds of value that an input can have: how each is read from people, and shown to them."""
+"""What every kind of input can do, and the kinds that have no unit to read."""
 
 import math
-from dataclasses import dataclass
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any, get_args
 
 from waferstress.substrates import Substrate
-from waferstress.units import GPA, MM, NM, UM, format_length, parse_length
-
-_LENGTH_UNITS = {"mm": MM, "um": UM, "nm": NM}
+from waferstress.units import GPA
 
 
 def in_unit(value: float | None, unit: float) -> float | None:
@@ -62,6 +62,8 @@ class OneOf(Kind):
     """One of a few words, in any letter case."""
 
     literal: Any
+    synonyms: Mapping[str, str] = field(default_factory=dict)
+    """For an option, the other words that mean it, with spaces between them."""
 
     @property
     def chosen_type(self) -> Any:
@@ -72,8 +74,12 @@ class OneOf(Kind):
         return get_args(self.literal)
 
     def read(self, written: Any) -> Any:
-        by_lower_case = {option.lower(): option for option in self.options}
-        return by_lower_case.get(str(written).strip().lower(), written)
+        word = re.sub(r"[\s._-]", "", str(written).lower())
+        for option in self.options:
+            if word == option.lower() or word in self.synonyms.get(option, "").split():
+                return option
+        *others, last = (f"'{option}'" for option in self.options)
+        raise ValueError(f"'{written}' is not {', '.join(others)} or {last}")
 
 
 class Switch(Kind):
@@ -84,63 +90,6 @@ class Switch(Kind):
 
     def from_argument(self, argument: Any) -> bool:
         return bool(argument)
-
-
-@dataclass
-class Length(Kind):
-    """Written with a unit, and kept in metres."""
-
-    unit: str
-    may_be_zero: bool = False
-
-    placeholder = "LENGTH"
-    argument_type = float | str
-    chosen_type = float
-
-    def read(self, written: Any) -> Any:
-        metres = parse_length(str(written))
-        if metres < 0:
-            raise ValueError(f"'{written}' is negative")
-        if not self.may_be_zero and not 1e-13 < metres < 1e3:
-            raise ValueError("must be more than zero" if metres < 1 else "is too large")
-        return metres
-
-    def write(self, value: Any) -> Any:
-        return f"{value!r} m"
-
-    def from_argument(self, argument: Any) -> Any:
-        return argument if isinstance(argument, str | None) else f"{float(argument)!r} m"
-
-    def words(self, value: float) -> str:
-        return format_length(value)
-
-    def entries(self, name: str, value: float | None) -> dict[str, object]:
-        return {self.key(name): in_unit(value, _LENGTH_UNITS[self.unit])}
-
-
-class Tolerance(Length):
-    """A length, or a percentage of the input that it is `of`. It stays text until that input is known."""
-
-    chosen_type: Any = str
-
-    def __init__(self, unit: str, of: str) -> None:
-        super().__init__(unit, may_be_zero=True)
-        self.of = of
-
-    def read(self, written: Any) -> str:
-        self.metres(str(written), 1.0)
-        return str(written)
-
-    def write(self, value: str) -> str:
-        return value
-
-    def metres(self, tolerance: str, whole: float) -> float:
-        if not tolerance.strip().endswith("%"):
-            return float(super().read(tolerance))
-        percent = float(tolerance.strip()[:-1].replace(",", "."))
-        if not 0 <= percent < 100:
-            raise ValueError(f"'{tolerance}' is not between 0% and 100%")
-        return whole * percent / 100
 
 
 class Material(Kind):
