@@ -75,7 +75,9 @@ class Result:
 
 def result_files(result: Result) -> dict[str, bytes]:
     """The files' bytes by name, in the order of writing: whoever finds result.json finds points.csv too."""
-    return {POINTS_FILE: _points_csv(result.points), RESULT_FILE: to_json(result.to_dict()).encode() + b"\n"}
+    from waferstress.results.points_file import points_csv  # The query commands use this module without NumPy.
+
+    return {POINTS_FILE: points_csv(result.points), RESULT_FILE: to_json(result.to_dict()).encode() + b"\n"}
 
 
 def to_json(value: object) -> str:
@@ -90,11 +92,3 @@ def load_document(data: bytes, where: object) -> Document:
     if version > FORMAT_VERSION:
         raise NewerFormatError(where, version, FORMAT_VERSION)
     return cast(Document, document)
-
-
-def _points_csv(points: Mapping[str, Floats]) -> bytes:
-    row = ",".join(["%.9g"] * len(points)) + "\n"
-    # Adding zero turns -0 into 0.
-    columns = ((column + 0.0).tolist() for column in points.values())
-    body = "".join(row % values for values in zip(*columns, strict=True))
-    return (",".join(points) + "\n" + body.replace("nan", "")).encode()

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.spatial import Delaunay, QhullError
 
+from waferstress.analysis.geometry.lattice import lattice_of
 from waferstress.analysis.geometry.layout_cache import LAYOUTS
 from waferstress.analysis.geometry.lines import Lines
 from waferstress.analysis.geometry.sites import Flags, Sites
@@ -10,6 +11,7 @@ from waferstress.scan import Floats
 
 WIDE_HOLE = 2.5
 """A hole is wide when it is this many times the layout's usual gap (the upper quartile of its gaps)."""
+_LARGE_MAP = 10_000
 
 
 def covered(sites: Sites, targets: Sites) -> Flags:
@@ -19,7 +21,7 @@ def covered(sites: Sites, targets: Sites) -> Flags:
         gap = np.diff(position)
         narrow = np.concatenate([[False], gap <= 1.3 * WIDE_HOLE * np.quantile(gap, 0.75), [False]])
         return np.asarray(narrow[np.searchsorted(position, targets.at[0])])
-    mesh = _mesh(sites)
+    mesh = _mesh(sites, sites)
     if mesh is None:
         return np.zeros(len(targets), dtype=bool)
     gap = _triangles(sites, mesh)[2]
@@ -60,8 +62,22 @@ def _line_areas(sites: Sites, lines: Lines) -> Floats:
 
 
 def _map_areas(sites: Sites) -> Floats:
+    """Inside a large lattice each site has one pixel's area, so only the sites at its rim and holes need triangles."""
+    lattice = lattice_of(sites) if len(sites) > _LARGE_MAP else None
+    if lattice is None:
+        areas = _areas_by_triangles(sites, sites, usual_gap=None)
+    else:
+        inner = lattice.surrounded(np.ones(len(sites), dtype=bool))
+        near_a_rim = ~lattice.surrounded(inner)
+        areas = np.empty(len(sites))
+        areas[near_a_rim] = _areas_by_triangles(sites[near_a_rim], sites, float(np.hypot(*lattice.pitch)) / 2)
+        areas[inner] = lattice.pitch[0] * lattice.pitch[1]
+    return np.asarray(np.maximum(areas, 1e-3 * areas.mean() + 1e-30))
+
+
+def _areas_by_triangles(sites: Sites, whole_map: Sites, usual_gap: float | None) -> Floats:
     """The part of each triangle that is nearest to each corner; in an obtuse one, a half and two quarters."""
-    mesh = _mesh(sites)
+    mesh = _mesh(sites, whole_map)
     if mesh is None:
         return np.ones(len(sites))
     sides, area, gap = _triangles(sites, mesh)
@@ -70,14 +86,13 @@ def _map_areas(sites: Sites) -> Floats:
     nearest = (part.sum(axis=1, keepdims=True) - part) / (2 * part.sum(axis=1, keepdims=True) + 1e-300)
     share = np.where((facing < 0).any(axis=1, keepdims=True), np.where(facing < 0, 0.5, 0.25), nearest)
     # A sparse part of a map stands for its area; a hole of half the wafer's radius does not.
-    counted = gap <= max(WIDE_HOLE * np.quantile(gap, 0.75), 0.25 * sites.extent()[1])
-    areas = np.bincount(mesh.simplices.ravel(), (share * (area * counted)[:, None]).ravel(), len(sites))
-    return np.asarray(np.maximum(areas, 1e-3 * areas.mean() + 1e-30))
+    counted = gap <= max(WIDE_HOLE * (usual_gap or np.quantile(gap, 0.75)), 0.25 * whole_map.extent()[1])
+    return np.asarray(np.bincount(mesh.simplices.ravel(), (share * (area * counted)[:, None]).ravel(), len(sites)))
 
 
-def _mesh(sites: Sites) -> Delaunay | None:
+def _mesh(sites: Sites, whole_map: Sites) -> Delaunay | None:
     try:
-        return Delaunay(_twisted(sites.at, sites)) if len(sites) > 2 else None
+        return Delaunay(_twisted(sites.at, whole_map)) if len(sites) > 2 else None
     except QhullError:
         return None
 

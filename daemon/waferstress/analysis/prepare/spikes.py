@@ -11,6 +11,7 @@ from waferstress.analysis.geometry.nearby import Patches, leave_one_out, patches
 from waferstress.analysis.geometry.sites import Flags, Ints, Sites, renumbered
 from waferstress.analysis.prepare.heights import Heights
 from waferstress.analysis.prepare.noise import unpredicted
+from waferstress.analysis.prepare.rough_spots import in_rough_cells
 from waferstress.scan import Floats
 
 STANDS_OUT = 8.0
@@ -23,6 +24,7 @@ _MOST_IN_A_PATCH = 4
 _FEWEST_SPARE_SITES = 9
 _COARSEST_STEP = 100e-9
 _PASSES = 3
+_LARGE_MAP = 10_000
 
 
 def averaged_without_spikes(heights: Heights, cell: Ints | None) -> tuple[Heights, int]:
@@ -53,12 +55,7 @@ def _change(heights: Heights) -> Heights:
 
 
 def _among_sites(heights: Heights, lowest: float) -> Flags:
-    miss, gain = np.empty(len(heights)), np.empty(len(heights))
-    for own, sites in heights.parts():
-        residual, gain[own] = leave_one_out(sites, np.arange(len(sites)))
-        miss[own] = np.abs(residual @ heights.z[own, 0])
-    score = miss / gain
-    noise = _MEDIAN_TO_SIGMA * np.median(score)
+    miss, score, noise = _misses(heights, lowest)
     spike = np.zeros(len(heights), dtype=bool)
     for _ in range(_PASSES):  # spikes that crowd together come to light one after another
         left = np.flatnonzero(~spike)
@@ -73,6 +70,25 @@ def _among_sites(heights: Heights, lowest: float) -> Flags:
             break
         spike[left[found]] = True
     return spike
+
+
+def _misses(heights: Heights, lowest: float) -> tuple[Floats, Floats, float]:
+    """How far each site is from what its neighbours predict, that in terms of one reading's noise, and that noise.
+
+    On a large map only the rough places are looked at, and the others count as predicted exactly.
+    """
+    miss, score, noise = np.zeros(len(heights)), np.zeros(len(heights)), None
+    for own, sites in heights.parts():
+        z, looked_at = heights.z[own, 0], np.arange(len(sites))
+        if heights.lines is None and len(sites) > _LARGE_MAP and len(scores := unpredicted(heights)):
+            noise = _MEDIAN_TO_SIGMA * float(np.median(np.abs(scores)))
+            least_spike = np.maximum(lowest * np.sqrt(sites.weight), STANDS_OUT * noise)
+            looked_at = np.flatnonzero(in_rough_cells(sites, z, least_spike / 2))
+        if len(looked_at):
+            residual, gain = leave_one_out(sites, looked_at)
+            miss[own[looked_at]] = np.abs(residual @ z)
+            score[own[looked_at]] = miss[own[looked_at]] / gain
+    return miss, score, _MEDIAN_TO_SIGMA * float(np.median(score)) if noise is None else noise
 
 
 def _isolated_heights(heights: Heights, suspect: Flags, lowest: float) -> Floats:

@@ -78,8 +78,7 @@ class OneOf(Kind):
         for option in self.options:
             if word == option.lower() or word in self.synonyms.get(option, "").split():
                 return option
-        *others, last = (f"'{option}'" for option in self.options)
-        raise ValueError(f"'{written}' is not {', '.join(others)} or {last}")
+        return written
 
 
 class Switch(Kind):
