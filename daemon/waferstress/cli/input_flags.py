@@ -1,8 +1,9 @@
 """A flag for each declared input, shared by the commands that analyse."""
 
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
 
-from waferstress.cli.flag_groups import Flag, Given, flag_group, wrong_flags
+from waferstress.cli.flag_groups import Command, Flag, Given, flag_group, wrong_flags
 from waferstress.errors import SettingsError
 from waferstress.inputs import INPUTS, Input
 
@@ -18,7 +19,14 @@ def _flag(declared: Input) -> Flag:
 
 
 _FLAGS = {name: _flag(declared) for name, declared in INPUTS.items()}
-with_input_flags = flag_group("input_flags", "Inputs", _FLAGS)
+
+
+def input_flag_group(names: Iterable[str]) -> Callable[[Command], Command]:
+    """A decorator that gives a command the flags of these inputs, in place of its parameter `input_flags`."""
+    return flag_group("input_flags", "Inputs", {name: _FLAGS[name] for name in names})
+
+
+with_input_flags = input_flag_group(INPUTS)
 
 
 def choices(flags: Given, book: "RecipeBook") -> "Choices":

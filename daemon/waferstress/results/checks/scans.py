@@ -27,12 +27,12 @@ def about_named_scans(pre: Scan, post: Scan) -> Iterator[Caution]:
     """What the scan manager would have checked, for a pair that a person names."""
     yield from _different_wafers(pre.header, post.header)
     yield from _scans_swapped(pre.header, post.header)
-    if _same_points(pre, post):
+    if same_points(pre, post):
         message = "The two scans hold the very same heights, so one is a copy of the other. Check the files."
         yield Caution("same_scan", message)
 
 
-def _same_points(one: Scan, other: Scan) -> bool:
+def same_points(one: Scan, other: Scan) -> bool:
     """To far below any tool's resolution, so that a copy saved in other units matches."""
     if np.shape(one.z) != np.shape(other.z):
         return False

@@ -1,0 +1,64 @@
+"""`gauge`: the tool's repeatability, from repeated scans of one wafer."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from waferstress.cli.common import ConfigFlag, JsonFlag, SourceFlag, source_format, terminal, with_progress
+from waferstress.cli.flag_groups import Given
+from waferstress.cli.format_flags import read_options, with_format_flags
+from waferstress.cli.input_flags import choices, input_flag_group
+
+if TYPE_CHECKING:
+    from waferstress.results.gauge import Gauge
+
+
+@with_format_flags
+@input_flag_group(["wafer_diameter", "sample_size", "edge_exclusion", "level_lines", "remove_spikes"])
+def gauge(
+    files: Annotated[
+        list[Path], typer.Argument(help="Scans of one wafer, taken off the tool and put back between them.")
+    ],
+    *,
+    as_json: JsonFlag = False,
+    config: ConfigFlag = None,
+    source: SourceFlag = None,
+    format_flags: Given,
+    input_flags: Given,
+) -> None:
+    """Measure how well the tool repeats, from about ten scans of one unchanged wafer."""
+    from waferstress.formats.scan_files import read_side
+    from waferstress.recipes import set_up
+    from waferstress.results import gauge as repeats
+    from waferstress.results.result import to_json
+    from waferstress.settings.load import load_settings
+
+    book = load_settings(config, required=False).book()
+    given = choices(input_flags, book)
+    options = read_options(format_flags, source_format(config, source))
+    scans = [read_side(path, options, "pre") for path in with_progress(files, "Reading scans")]
+    with terminal(stderr=True).status("Analysing"):
+        found = repeats.gauge(scans, set_up(None, scans[0].header, given, book, "command line").inputs)
+    if as_json:
+        print(to_json(found))
+    else:
+        _print(found)
+
+
+def _print(found: "Gauge") -> None:
+    from waferstress.cli.display import print_facts
+
+    lowest, highest = found["interval_per_m"]
+    print(f"Repeatability: {found['repeatability_per_m']:.2g} /m (95% interval {lowest:.2g} to {highest:.2g})")
+    print_facts(
+        [
+            *(
+                (f"Scan {n}", f"{scan['curvature_per_m']:.5e} /m  {scan['name']}")
+                for n, scan in enumerate(found["scans"], 1)
+            ),
+            *(("Warning", f"{warning['code']}: {warning['message']}") for warning in found["warnings"]),
+        ]
+    )
+    print("Put this line in the settings, under [analysis] or under this tool's [[sources]]:")
+    print(f"  {found['setting']}")
