@@ -22,16 +22,16 @@ class Recipe(Choices):
 
 @dataclass(frozen=True)
 class RecipeBook:
-    """What the settings say about analysis. Recipes are keyed by the `label_key` of their names."""
+    """What the settings say about analysis. A recipe's name matches in any letter case."""
 
     recipes: Mapping[str, Recipe] = field(default_factory=dict)
     analysis: Choices = field(default_factory=Choices)
     substrates: tuple[Substrate, ...] = ()
 
     def name_for(self, asked: str | None) -> str:
-        """The recipe that serves a scan which asks for this one."""
-        name = label_key(asked or "")
-        return name if name in self.recipes else DEFAULT_RECIPE
+        """The recipe that serves a scan which asks for this one, as the settings spell it."""
+        names = {label_key(name): name for name in self.recipes}
+        return names.get(label_key(asked or "")) or names.get(DEFAULT_RECIPE, DEFAULT_RECIPE)
 
     def recipe(self, asked: str | None) -> Recipe:
         return self.recipes.get(self.name_for(asked), Recipe())

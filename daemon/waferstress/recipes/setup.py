@@ -44,15 +44,17 @@ def set_up(
     above: Mapping[str, Choices] | None = None,
     below: Mapping[str, Choices] | None = None,
     before_step: Header | None = None,
+    recipe: str | None = None,
 ) -> Setup:
     """Take each input from the first layer that states it.
 
     The layers are `given`, those of `above`, the post scan, the pre scan, the recipe, those of `below`, and the
     settings. `given_by` and the keys of `above` and `below` are how the result names these origins. For a treated film
-    whose `pre` is the bare wafer, `before_step` is the scan from just before the treatment.
+    whose `pre` is the bare wafer, `before_step` is the scan from just before the treatment. `recipe` overrules
+    the one that the scans name.
     """
     pre = pre or Header()
-    asked = post.recipe or pre.recipe
+    asked = recipe or post.recipe or pre.recipe
     recipe = book.name_for(asked)
     chosen = {origin: choices.stated() for origin, choices in {given_by: given, **(above or {})}.items()}
     layers = chosen | {
@@ -71,7 +73,7 @@ def set_up(
     _settle_replacements(values, origins, list(chosen))
 
     warnings = list(disagreements(pre, post, origins, values.get("film_change")))
-    if asked and book.recipes and recipe != label_key(asked):
+    if asked and book.recipes and label_key(recipe) != label_key(asked):
         cure = "Check the inputs, or add that recipe to the settings and reprocess."
         warnings.append(Caution("unknown_recipe", f"The settings have no recipe '{asked}'; used the default. {cure}"))
     if name := values.pop("substrate", None):
