@@ -11,7 +11,7 @@ from waferstress.analysis.geometry.sites import Sites
 from waferstress.analysis.prepare.heights import Heights
 from waferstress.analysis.prepare.levelling import levelling
 from waferstress.analysis.prepare.noise import noise_of_change
-from waferstress.analysis.prepare.overlap import overlap
+from waferstress.analysis.prepare.overlap import alone, overlap
 from waferstress.analysis.values import Comparison, Curvature, Shape
 from waferstress.errors import InputError
 from waferstress.inputs import Caution, Inputs
@@ -47,6 +47,17 @@ def measure(pre: Scan, post: Scan, inputs: Inputs) -> Curvature:
         fit_radius=float(radii.min()),
         warnings=(*common.warnings, *_radius_warning(inputs.radius, radii)),
     )
+
+
+def shape_of(scan: Scan, inputs: Inputs) -> Shape:
+    """One scan's radius, bow and warp. Raises InputError as `measure` does."""
+    _check(inputs)
+    heights = alone(scan, inputs)
+    by_line = heights.layout() == "profiles"
+    if heights.lines is not None and not by_line and inputs.level_lines:
+        level = _remembered_levelling(heights.sites, heights.lines)
+        heights = Heights(heights.sites, heights.lines, level(heights.z))
+    return _shape(heights, heights.z[:, 0], area_shares(heights.sites, heights.lines), by_line=by_line)
 
 
 def _check(inputs: Inputs) -> None:

@@ -81,6 +81,22 @@ class Comparison:
     scanned_radius: float
 
 
+@dataclass(frozen=True)
+class Placement:
+    """How the wafer lay in the post scan against the pre scan. None is what its fine shape does not tell."""
+
+    shift_x: float | None = None
+    shift_y: float | None = None
+    turn_deg: float | None = None
+    """Counter-clockwise."""
+    shift_x_uncertainty: float | None = None
+    shift_y_uncertainty: float | None = None
+    turn_uncertainty_deg: float | None = None
+    line_shift: float | None = None
+    """Where the wafer was placed anew for each line, one standard deviation from line to line, along each axis."""
+    line_turn_deg: float | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Curvature:
     """All that two scans tell without any thickness or modulus."""
@@ -92,6 +108,8 @@ class Curvature:
     fit_radius: float
     """The smallest neighbourhood that was used."""
     warnings: tuple[Caution, ...]
+    placement: Placement | None = None
+    """None where the scans show no move. Any move that is given here has been allowed for."""
 
 
 @dataclass(frozen=True, eq=False)

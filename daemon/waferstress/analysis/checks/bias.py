@@ -5,8 +5,9 @@ from numpy.polynomial import legendre
 
 from waferstress.analysis.checks.limits import MATERIAL
 from waferstress.analysis.geometry import disc
-from waferstress.analysis.stress.bending import deflections, poisson_ratio, relative_stiffness
-from waferstress.analysis.stress.plate import can_fit, fit_loads, stresses, wafer_radius
+from waferstress.analysis.stress.bending import deflections, linear_response, poisson_ratio, relative_stiffness
+from waferstress.analysis.stress.outline import Outline
+from waferstress.analysis.stress.plate import can_fit, fit_samples, stresses, wafer_radius
 from waferstress.analysis.stress.samples import Rows, Samples
 from waferstress.analysis.values import Curvature, Line
 from waferstress.inputs import Caution, Inputs
@@ -41,11 +42,11 @@ def stoney_biased(curvature: Curvature, samples: Samples, inputs: Inputs, factor
 def _against_plate(samples: Samples, inputs: Inputs) -> tuple[float, float, float]:
     """The bias, the part of it that noise would give, and the stress: each a root mean square, in 1/m."""
     stiffness, radius = relative_stiffness(inputs.substrate), wafer_radius(samples, inputs)
-    loads = fit_loads(samples, inputs, stiffness, DEGREE)
+    loads = fit_samples(samples, inputs, linear_response(Outline(radius), stiffness, DEGREE))
     x, y, area = disc.quadrature(DEGREE)
     x, y = x * samples.radius / radius, y * samples.radius / radius
     weight = np.sqrt(np.outer([0.5, 0.5, 1.0], area))[:, :, None]
-    true = weight * stresses(x, y, DEGREE)
+    true = weight * stresses(x, y, DEGREE, Outline())
     error = weight * disc.curvatures(x, y, DEGREE + 2) @ deflections(stiffness, DEGREE) - true
     bias, doubt, stress = map(np.linalg.norm, (error @ loads.value, error @ loads.spread, true @ loads.value))
     return float(bias), float(doubt), float(stress)

@@ -61,6 +61,15 @@ def overlap(pre_scan: Scan, post_scan: Scan, inputs: Inputs) -> Overlap:
     return Overlap(heights, layout, mixing, _scanned_radius(heights.sites, pre.sites, post.sites), warnings)
 
 
+def alone(scan: Scan, inputs: Inputs) -> Heights:
+    """One scan, prepared as `overlap` prepares two."""
+    heights = _cleaned(distinct_points(*usable_points(scan, scan, inputs))[0], inputs)[0]
+    usable = heights.on_usable_lines()
+    if usable.sum() < 3:
+        raise InputError("The scan has too few distinct points for a curvature. Measure more points.")
+    return heights[usable]
+
+
 def _scanned_radius(common: Sites, *scans: Sites) -> float:
     """How far out both scans go. An averaged cell reaches beyond its centre, but not beyond what was measured."""
     reach = 0 if common.spread is None else np.sqrt(3 * (common.spread[0] + common.spread[2]))

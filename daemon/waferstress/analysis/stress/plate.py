@@ -5,15 +5,17 @@ part that is uniform.
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy.interpolate import RectBivariateSpline
 
 from waferstress.analysis.geometry import disc
-from waferstress.analysis.stress.bending import Stiffness, deflections, relative_stiffness
-from waferstress.analysis.stress.samples import MOST_SAMPLES, Samples, orthonormal
+from waferstress.analysis.stress.bending import Response, linear_response, relative_stiffness
+from waferstress.analysis.stress.outline import Outline, outline_of
+from waferstress.analysis.stress.samples import MOST_SAMPLES, Samples, orthonormal, take_samples
 from waferstress.analysis.stress.smoothing import Estimate, smooth_fit
-from waferstress.analysis.values import Comparison, Field, Line, Summary
+from waferstress.analysis.values import Comparison, Curvature, Field, Line, Summary
 from waferstress.inputs import Caution, Inputs
 from waferstress.scan import Floats
 
@@ -24,11 +26,17 @@ LEAST_REACH = 0.6
 """Of the scan, in wafer radii, for the film outside it to be of little weight."""
 
 
-def obstacle(comparison: Comparison, samples: Samples, inputs: Inputs) -> str | None:
+def obstacle(*arguments: Any) -> str | None:
+    if len(arguments) == 3:
+        return _obstacle(*arguments)
+    return _obstacle(arguments[0].comparison, take_samples(arguments[0].comparison), arguments[1])
+
+
+def _obstacle(comparison: Comparison, samples: Samples, inputs: Inputs) -> str | None:
     """Why the model can't apply and what to do about it, or None if it can."""
     if comparison.layout == "profiles":
         return "one or two lines do not show how the whole wafer bends. Scan three or more diameters, or a map"
-    if inputs.wafer_diameter is None:
+    if inputs.wafer_diameter is None and inputs.sample_size is None:
         return "it needs the wafer's diameter. Give --wafer-diameter, or wafer_diameter in the recipe"
     if inputs.substrate is not None and inputs.substrate.stiffness is None:
         return f"'{inputs.substrate.name}' has only a biaxial modulus. Define it by Young's modulus and Poisson's ratio"
@@ -37,8 +45,9 @@ def obstacle(comparison: Comparison, samples: Samples, inputs: Inputs) -> str | 
     return None
 
 
-def partial_scan(samples: Samples, inputs: Inputs) -> Caution | None:
-    reach = samples.radius / wafer_radius(samples, inputs)
+def partial_scan(curvature: Any, inputs: Inputs) -> Caution | None:
+    comparison = getattr(curvature, "comparison", curvature)
+    reach = outline_of(inputs, comparison).reach(comparison.x, comparison.y)
     if reach >= LEAST_REACH:
         return None
     return Caution(
@@ -58,18 +67,21 @@ def wafer_radius(samples: Samples, inputs: Inputs) -> float:
     return max((inputs.wafer_diameter or 0.0) / 2, samples.radius)
 
 
-def fit_loads(samples: Samples, inputs: Inputs, stiffness: Stiffness, degree: int) -> Estimate:
-    """How much there is of each load of `bending.deflections`, in 1/m."""
-    radius = wafer_radius(samples, inputs)
-    heights = disc.polynomials(samples.x / radius, samples.y / radius, degree + 2) @ deflections(stiffness, degree)
-    columns = np.column_stack([radius**2 * heights, samples.change])
+def fit_loads(curvature: Curvature, inputs: Inputs, response: Response) -> Estimate:
+    """How much there is of each of the response's loads, in 1/m."""
+    return fit_samples(take_samples(curvature.comparison), inputs, response)
+
+
+def fit_samples(samples: Samples, inputs: Inputs, response: Response) -> Estimate:
+    design, offset = response.heights(samples.x, samples.y)
+    columns = np.column_stack([design, samples.change - offset])
     levelled, freedom = samples.levelled(columns, each_line=inputs.level_lines)
-    return smooth_fit(levelled[:, :-1], levelled[:, -1], freedom, degree)
+    return smooth_fit(levelled[:, :-1], levelled[:, -1], freedom, response.degree, response.outline.unit())
 
 
-def stresses(x: Floats, y: Floats, degree: int) -> Floats:
+def stresses(x: Floats, y: Floats, degree: int, outline: Outline) -> Floats:
     """(3, points, loads): the xx, yy and xy stress of each load, at points given in wafer radii."""
-    uneven = disc.polynomials(x, y, degree)[:, 1:]
+    uneven = outline.polynomials(x, y, degree)[:, 1:]
     each = np.zeros((3, len(x), 3 + uneven.shape[1]))
     each[:, :, :3] = np.eye(3)[:, None, :]
     each[:2, :, 3:] = uneven
@@ -77,19 +89,31 @@ def stresses(x: Floats, y: Floats, degree: int) -> Floats:
 
 
 def plate(comparison: Comparison, samples: Samples, inputs: Inputs, factor: float, lines: tuple[Line, ...]) -> Field:
-    """`factor` is M h² / (6 t). `lines` are handed on as they are."""
-    radius = wafer_radius(samples, inputs)
-    loads = fit_loads(samples, inputs, relative_stiffness(inputs.substrate), DEGREE)
+    response = linear_response(outline_of(inputs, comparison), relative_stiffness(inputs.substrate), DEGREE)
+    return _field(fit_samples(samples, inputs, response), response, comparison, factor, lines)
+
+
+def load_field(loads: Estimate, response: Response, curvature: Curvature) -> Field:
+    """The loads at the compared points, in 1/m."""
+    return _field(loads, response, curvature.comparison, 1.0, curvature.change.lines)
+
+
+def _field(
+    loads: Estimate, response: Response, comparison: Comparison, factor: float, lines: tuple[Line, ...]
+) -> Field:
+    radius, samples = response.outline.radius, take_samples(comparison)
 
     def evaluate(x: Floats, y: Floats) -> Floats:
-        each = stresses(x / radius, y / radius, DEGREE)
+        each = stresses(x / radius, y / radius, response.degree, response.outline)
         xx, yy, xy = each @ loads.spread
         spread = np.linalg.norm([xx, yy, xy, (xx + yy) / 2], axis=2)
         return np.asarray(factor * np.vstack([each @ loads.value, spread]))
 
     xx, yy, xy, u_xx, u_yy, u_xy, u_mean = _at_points(evaluate, comparison.x, comparison.y)
     mean, area = (xx + yy) / 2, comparison.area
-    mean_of_each = samples.area @ stresses(samples.x / radius, samples.y / radius, DEGREE)[:2].mean(axis=0)
+    mean_of_each = samples.area @ stresses(samples.x / radius, samples.y / radius, response.degree, response.outline)[
+        :2
+    ].mean(axis=0)
     summary = Summary(
         mean=float(area @ mean),
         xx=float(area @ xx),

@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from waferstress.analysis.geometry import disc
+from waferstress.analysis.stress.outline import Outline
 from waferstress.scan import Floats
 
 LENGTHS = (0.09, 0.14, 0.2, 0.3, 0.45, 0.7, 1.1, 1.8, 3.0)
@@ -29,12 +30,12 @@ class Estimate:
     """The covariance of `value` is spread @ spread.T."""
 
 
-def smooth_fit(design: Floats, heights: Floats, freedom: int, degree: int) -> Estimate:
+def smooth_fit(design: Floats, heights: Floats, freedom: int, degree: int, outline: Outline) -> Estimate:
     """Fit heights of unit noise. The columns are the loads of `bending.deflections`; the uniform ones have no prior."""
     uniform = np.linalg.pinv(design[:, :3])
     uneven = design[:, 3:] - design[:, :3] @ (uniform @ design[:, 3:])
     rest = heights - design[:, :3] @ (uniform @ heights)
-    field, noise = _uneven_field(uneven, rest, freedom - 3 + NOISE_WEIGHT, degree)
+    field, noise = _uneven_field(uneven, rest, freedom - 3 + NOISE_WEIGHT, degree, outline)
     # The uniform part is whatever the uneven field leaves, so it takes on that field's doubt too.
     handed_on = np.vstack([-uniform @ design[:, 3:], np.eye(uneven.shape[1])])
     own = np.pad(noise * np.linalg.cholesky(uniform @ uniform.T), ((0, uneven.shape[1]), (0, 0)))
@@ -43,12 +44,14 @@ def smooth_fit(design: Floats, heights: Floats, freedom: int, degree: int) -> Es
     return Estimate(value, np.hstack([own, handed_on @ field.spread]))
 
 
-def _uneven_field(design: Floats, heights: Floats, freedom: int, degree: int) -> tuple[Estimate, float]:
+def _uneven_field(
+    design: Floats, heights: Floats, freedom: int, degree: int, outline: Outline
+) -> tuple[Estimate, float]:
     """The field, and the noise that its residuals show."""
     gram, overlap, total = design.T @ design, design.T @ heights, heights @ heights + NOISE_WEIGHT
     noise, likelihood = _noise_and_likelihood(np.asarray(total), freedom)
     field, best = Estimate(np.zeros(len(gram)), np.zeros((len(gram), 0))), likelihood + LEAST_EVIDENCE
-    for prior in _priors(degree):
+    for prior in _priors(degree, outline):
         seen, axes = np.linalg.eigh(prior.T @ gram @ prior)
         seen, patterns = np.maximum(seen, 0), prior @ axes
         found = patterns.T @ overlap
@@ -69,10 +72,10 @@ def _noise_and_likelihood(misfit: Floats, freedom: int) -> tuple[Floats, Floats]
 
 
 @lru_cache(maxsize=4)
-def _priors(degree: int) -> tuple[Floats, ...]:
+def _priors(degree: int, outline: Outline) -> tuple[Floats, ...]:
     """For each length and trend, a square root of the covariance of the polynomials' coefficients."""
-    x, y, weight = disc.quadrature(degree + 2)
-    project = disc.polynomials(x, y, degree)[:, 1:].T * weight
+    x, y, weight = outline.quadrature(degree + 2)
+    project = outline.polynomials(x, y, degree)[:, 1:].T * weight
     distance_squared = (x[:, None] - x) ** 2 + (y[:, None] - y) ** 2
     roots = [np.eye(len(project))[:, : len(disc.degrees(trend)) - 1] for trend in TRENDS]
     for length in LENGTHS:
