@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test test-boot lint bench clean
 
 demo: .venv/.run
 	$(BIN)/waferstress demo
 
 test: .venv/.dev
 	$(BIN)/pytest -n 4
+
+# Needs root, and Debian's qemu-system-x86 and mmdebstrap. See docs/operations.md.
+test-boot: .venv/.dev
+	$(BIN)/pytest tests/boot/story.py --exitfirst --verbose --durations=0 --timeout=0
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

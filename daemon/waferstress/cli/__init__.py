@@ -10,6 +10,7 @@ from waferstress.cli.ask.results import results, show
 from waferstress.cli.ask.status import status
 from waferstress.cli.correct.decisions import dismiss, pair, rebuild, withdraw
 from waferstress.cli.correct.reprocess import reprocess
+from waferstress.cli.files.gauge import gauge
 from waferstress.cli.files.inspect import inspect
 from waferstress.cli.files.process import process
 from waferstress.cli.setup.demo import demo
@@ -24,7 +25,7 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 for panel, commands in {
     "Ask": (results, show, status),
     "Correct": (reprocess, pair, withdraw, dismiss, rebuild),
-    "Work with files": (process, inspect),
+    "Work with files": (process, gauge, inspect),
     "Set up and run": (run, check, demo, simulate),
 }.items():
     for command in commands:

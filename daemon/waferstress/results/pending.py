@@ -18,3 +18,7 @@ class Pending:
     reason: str
     needs_person: bool
     """False for a pre scan whose wafer is simply not back yet."""
+    radius_m: float | None = None
+    """A scan without a partner still has a shape of its own."""
+    bow_um: float | None = None
+    operator: str | None = None

@@ -43,10 +43,8 @@ def load_settings(flag: Path | None, *, required: bool = True) -> Settings:
     faults = [(place, f"holds a control character; {_BACKSLASH_CURE}") for place in _control_characters(tables, ())]
     faults += [((key,), "is not a known setting; check its spelling") for key in tables.keys() - Settings.model_fields]
     known = {key: value for key, value in tables.items() if key in Settings.model_fields}
-    if isinstance(recipes := known.get("recipes"), dict):
-        known["recipes"] = {label_key(name): recipe for name, recipe in recipes.items()}
-        if len(known["recipes"]) < len(recipes):
-            faults.append((("recipes",), "two names differ only in case"))
+    if isinstance(recipes := known.get("recipes"), dict) and len(set(map(label_key, recipes))) < len(recipes):
+        faults.append((("recipes",), "two names differ only in case"))
     try:
         settings = Settings(**known)
     except pydantic.ValidationError as error:
