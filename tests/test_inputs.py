@@ -8,13 +8,22 @@ from pathlib import Path
 import pytest
 
 import waferstress
-from waferstress.inputs import HEADER_INPUTS, INPUTS, describe_input
+from waferstress.inputs import HEADER_INPUTS, INPUTS, ThicknessMap, describe_input
 from waferstress.recipes import Choices
 from waferstress.results.document import Document, InputsUsed
 from waferstress.scan import Header
 
 ROOT = Path(__file__).parents[1]
-WRITTEN = {"substrate_thickness": "525 um", "film_thickness_tolerance": "2%", "stress_limits_mpa": [-300, -200]}
+MAP = ThicknessMap("map.csv", "0" * 64, (0.0, 0.01), (0.0, 0.0), (4e-7, 6e-7))
+WRITTEN = {
+    "substrate_thickness": "525 um",
+    "film_thickness_tolerance": "2%",
+    "stress_limits_mpa": [-300, -200],
+    "repeatability": "6e-5 /m",
+    "film_thickness_map": MAP,
+    "film_modulus": "107 GPa",
+    "sample_size": "10 x 20 mm",
+}
 
 
 def test_each_header_input_is_an_attribute_of_a_header():
@@ -59,3 +68,37 @@ def test_choices_come_back_from_the_journal_as_they_went_in():
 )
 def test_a_value_in_words(name, value, words):
     assert describe_input(name, value) == words
+
+
+@pytest.mark.parametrize(
+    ("name", "spellings", "value"),
+    [
+        ("repeatability", ["6e-5 /m", "6e-5/m", "6E-5 1/m", "0,00006 m^-1", "6e-5 m⁻¹", "0.06 per km"], 6e-5),
+        ("sample_size", ["10x20mm", "10 × 20 mm", "1cm X 20mm", ["10 mm", "2 cm"]], (0.01, 0.02)),
+        ("film_change", ["Removed", " stripped "], "removed"),
+        ("film_side", ["BACK", "back side"], "back"),
+        ("film_modulus", ["107GPa", "107000 MPa"], 107e9),
+    ],
+)
+def test_the_ways_to_write_a_value(name, spellings, value):
+    assert {getattr(Choices(**{name: spelling}), name) for spelling in spellings} == {value}
+
+
+@pytest.mark.parametrize(
+    ("name", "written", "words"),
+    [
+        ("repeatability", 6e-5, "with its unit"),
+        ("repeatability", "6e-5 m", "with its unit"),
+        ("repeatability", "-6e-5 /m", "zero or more"),
+        ("repeatability", "1e999 /m", "check its unit"),
+        ("sample_size", "10 x 20", "no unit"),
+        ("sample_size", "10 mm", "two sides"),
+        ("film_modulus", "107 Pa", "check its unit"),
+        ("film_thickness_map", "map.csv", "belongs to one wafer"),
+        ("film_thickness_map", vars(MAP) | {"thickness": (1e-7, 0)}, "above zero"),
+        ("film_thickness_map", vars(MAP) | {"x": ()}, "for each point"),
+    ],
+)
+def test_a_wrong_value_is_refused_with_its_cause(name, written, words):
+    with pytest.raises(ValueError, match=words):
+        Choices(**{name: written})

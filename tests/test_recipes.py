@@ -1,5 +1,6 @@
 import pytest
 
+from waferstress.inputs import ThicknessMap
 from waferstress.recipes import Choices, Recipe, RecipeBook, set_up
 from waferstress.scan import Header
 from waferstress.substrates import BUILT_IN, Substrate, find_substrate
@@ -71,3 +72,32 @@ def test_the_table_gives_the_published_moduli():
 def test_a_users_substrate_hides_the_built_in_one():
     own = Substrate("si 100", 180.5e9)
     assert find_substrate("Si(100)", [own]) is own
+
+
+def test_a_measured_thickness_outranks_the_header_and_yields_to_a_person():
+    def settled(**given):
+        above = {"ellipsometer": Choices(film_thickness_map=ThicknessMap("m", "", (0, 1), (0, 0), (4e-7, 6e-7)))}
+        found = set_up(None, Header(film_thickness=1e-6), Choices(**given), BOOK, "person", above=above)
+        return found.inputs.film_thickness, found.origins["film_thickness"], bool(found.inputs.film_thickness_map)
+
+    assert settled() == (5e-7, "ellipsometer", True)
+    assert settled(film_thickness="250 nm") == (2.5e-7, "person", False)
+
+
+def test_a_later_thickness_ends_an_earlier_map():
+    earlier = Choices(film_thickness_map=ThicknessMap("m", "", (0,), (0,), (4e-7,)))
+    assert earlier.then(Choices(film_thickness="1 um")).stated() == {"film_thickness": 1e-6}
+
+
+def test_a_coupons_recipe_outranks_the_diameter_that_the_tool_always_writes():
+    book = RecipeBook({"default": Recipe(sample_size="10 x 10 mm")})
+    coupon = setup(post={"wafer_diameter": 0.1}, book=book).inputs
+    wafer = setup(book=book, wafer_diameter="100 mm").inputs
+    assert (coupon.sample_size, coupon.wafer_diameter, wafer.sample_size) == ((0.01, 0.01), None, None)
+
+
+def test_a_sources_repeatability_comes_between_the_recipe_and_the_settings():
+    book = RecipeBook({"Fine": Recipe(repeatability="1e-5 /m")}, Choices(repeatability="3e-5 /m"))
+    below = {"source flx": Choices(repeatability="2e-5 /m")}
+    found = [set_up(None, Header(recipe="x"), Choices(), book, "", below=below, recipe=name) for name in ("FINE", None)]
+    assert [one.origins["repeatability"] for one in found] == ["recipe Fine", "source flx"]

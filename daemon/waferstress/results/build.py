@@ -80,6 +80,7 @@ def make_result(
         stress_change_mpa=step.mean_mpa,
         stress_change_uncertainty_mpa=step.uncertainty_mpa,
         stress_thickness_n_per_m=summaries.stress_thickness_n_per_m(curvature, stress, inputs),
+        placement=entries.placement(curvature, stress),
         points=point_columns(curvature.comparison, curvature.change, stress.field),
     )
 

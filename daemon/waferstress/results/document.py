@@ -84,6 +84,9 @@ class PlacementEntry(TypedDict):
     shift_x_uncertainty_mm: float | None
     shift_y_uncertainty_mm: float | None
     turn_uncertainty_deg: float | None
+    line_shift_mm: float | None
+    """From line to line (RMS), where the wafer was placed anew for each."""
+    line_turn_deg: float | None
 
 
 class ThicknessMapEntry(TypedDict):

@@ -11,6 +11,7 @@ from waferstress.results.document import (
     FileEntry,
     InputsUsed,
     LineEntry,
+    PlacementEntry,
     ScanEntries,
     ScanEntry,
 )
@@ -57,6 +58,23 @@ def _scan(scan: Scan | None, shape: Shape | None) -> ScanEntry:
         "extra": dict(header.extra),
         "temperature_c": in_unit(header.temperature_c, 1.0),
         "operator": header.operator,
+    }
+
+
+def placement(curvature: Curvature, stress: Stress) -> PlacementEntry | None:
+    """Scans that don't match have no meaningful placement, and their warning gives the angle."""
+    found = curvature.placement
+    if found is None or any(warning.code == "pre_scan_mismatch" for warning in stress.warnings):
+        return None
+    return {
+        "shift_x_mm": in_unit(found.shift_x, MM),
+        "shift_y_mm": in_unit(found.shift_y, MM),
+        "turn_deg": in_unit(found.turn_deg, 1.0),
+        "shift_x_uncertainty_mm": in_unit(found.shift_x_uncertainty, MM),
+        "shift_y_uncertainty_mm": in_unit(found.shift_y_uncertainty, MM),
+        "turn_uncertainty_deg": in_unit(found.turn_uncertainty_deg, 1.0),
+        "line_shift_mm": in_unit(found.line_shift, MM),
+        "line_turn_deg": in_unit(found.line_turn_deg, 1.0),
     }
 
 

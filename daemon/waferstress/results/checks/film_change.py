@@ -19,6 +19,7 @@ _SIGNS = {
 }
 # These are films that get deposited.
 _FILMS = re.compile(r"etch ?(?:stop|mask)")
+_NOT_FILLED_IN = ("", "n a", "na", "none", "null", "nan", "unknown", "tbd")
 _MEANINGS = {
     "removed": ("film_change", "a film that was removed", "the sign is wrong"),
     "treated": ("film_change", "a treatment of a film", "the number is only the change of its stress"),
@@ -50,7 +51,7 @@ def _unread_values(post: Scan, setup: Setup) -> Iterator[str]:
     for key, text in post.header.extra.items():
         for declared in (INPUTS["film_change"], INPUTS["film_side"]):
             named = _words(key).replace(" ", "") in declared.header_names
-            if named and _words(text) and declared.name not in setup.origins:
+            if named and _words(text) not in _NOT_FILLED_IN and declared.name not in setup.origins:
                 yield (
                     f"The post scan's {declared.label} '{text}' is not understood, so '{declared.default}' was "
                     f"assumed. Reprocess with {declared.flag}."
