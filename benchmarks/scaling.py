@@ -1,19 +1,22 @@
 """Takes pairs of 100,000 and 1,000,000 points through `waferstress process --out`, and exits 1 on a miss.
 
-python -m benchmarks.scaling        (Linux: it reads each process's peak memory from wait4)
+python -m benchmarks.scaling                   (Linux: it reads each process's peak memory from wait4)
+python -m benchmarks.scaling --against DIR     100,000 points, in turns with another checkout of the project
 """
 
+import argparse
 import json
 import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 
-COMMAND = Path(sys.executable).with_name("waferstress")
+CHECKOUT = Path(__file__).resolve().parents[1]
+LEAST_GAIN = 1.5
+TURNS = 3
 MOST_TIME_RATIO = 12
 MOST_MEMORY_GB = 1.5
 RADIUS_MM = 147.0
@@ -47,46 +50,67 @@ def write_pair(folder, pre_points, post_points):
         np.savetxt(folder / f"{phase}.csv", table, fmt="%.6f", delimiter=",", header=header, comments="")
 
 
-def process(folder):
-    """Seconds, and peak memory in GB."""
-    start = time.perf_counter()
-    command = [COMMAND, "process", "pre.csv", "post.csv", "--out", "result"]
-    with subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL) as child:
+def process(folder, checkout=CHECKOUT):
+    """Seconds of CPU time, and peak memory in GB."""
+    command = [sys.executable, "-m", "waferstress", "process", "pre.csv", "post.csv", "--out", "result"]
+    # Idle threads of the linear algebra library spin, and would count as work.
+    environment = os.environ | {"PYTHONPATH": f"{checkout}/daemon:{checkout}/drivers", "OPENBLAS_NUM_THREADS": "1"}
+    with subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.DEVNULL) as child:
         _, status, usage = os.wait4(child.pid, 0)
-    seconds = time.perf_counter() - start
     if status:
         sys.exit("waferstress process failed")
     found = json.loads((folder / "result" / "result.json").read_text())["curvature_change_per_m"]["mean"]
     if not abs(found / CURVATURE_PER_M - 1) < 1e-3:
         sys.exit(f"waferstress process found a curvature change of {found}, not {CURVATURE_PER_M}")
-    return seconds, usage.ru_maxrss * 1024 / 1e9
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e9
 
 
-def run(layout, count, shared_points):
+CASES = [
+    ("grid", grid, 100_000, True),
+    ("scattered", scattered, 100_000, True),
+    ("scattered, no common point", scattered, 100_000, False),
+    ("12 lines", lines, 120_000, True),
+]
+
+
+def run(layout, count, shared_points, checkouts=(CHECKOUT,)):
+    """The time and memory that each checkout takes for one pair."""
     with tempfile.TemporaryDirectory() as scratch:
         points = layout(count)
         write_pair(Path(scratch), points, points if shared_points else layout(count))
-        return process(Path(scratch))
+        return [process(Path(scratch), checkout) for checkout in checkouts]
 
 
-def main():
+def compare(other):
+    print(f"{'300 mm wafer':28}{'other s':>9}{'this s':>8}{'gain':>7}")
+    gains = {}
+    for name, layout, count, shared_points in CASES:
+        seconds = [taken for taken, _ in run(layout, count, shared_points, [other, CHECKOUT] * TURNS)]
+        theirs, ours = min(seconds[::2]), min(seconds[1::2])
+        gains[name] = theirs / ours
+        print(f"{name:28}{theirs:9.1f}{ours:8.1f}{gains[name]:7.1f}", flush=True)
+    print(f"Each is the least CPU time of {TURNS}. The grid must gain {LEAST_GAIN} times.")
+    return int(gains["grid"] < LEAST_GAIN)
+
+
+def scale():
     print(f"{'300 mm wafer':28}{'points':>10}{'s':>7}{'points':>11}{'s':>7}{'ratio':>7}{'peak GB':>9}")
     missed = False
-    for name, layout, count, shared_points in [
-        ("grid", grid, 100_000, True),
-        ("scattered", scattered, 100_000, True),
-        ("scattered, no common point", scattered, 100_000, False),
-        ("12 lines", lines, 120_000, True),
-    ]:
-        (small, small_peak), (large, peak) = (run(layout, size, shared_points) for size in (count, 10 * count))
+    for name, layout, count, shared_points in CASES:
+        (small, small_peak), (large, peak) = (run(layout, size, shared_points)[0] for size in (count, 10 * count))
         peak = max(peak, small_peak)
         short = large / small > MOST_TIME_RATIO or peak > MOST_MEMORY_GB
         missed |= short
         figures = f"{count:10,}{small:7.1f}{10 * count:11,}{large:7.1f}{large / small:7.1f}{peak:9.2f}"
-        print(f"{name:28}{figures}{'  MISSED' * short}", flush=True)
+        print(f"{name:28}{figures}{'  MISSED' if short else ''}", flush=True)
     print(f"Limits: a ratio of {MOST_TIME_RATIO}, and {MOST_MEMORY_GB} GB.")
     return int(missed)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--against", type=Path, metavar="DIR")
+    against = parser.parse_args().against
+    if against and not (against / "daemon" / "waferstress").is_dir():
+        parser.error(f"{against} is no checkout of this project")
+    sys.exit(compare(against.resolve()) if against else scale())
