@@ -56,6 +56,20 @@ class Provenance:
     source: str = "file"
 
 
+@dataclass(frozen=True)
+class Record:
+    """What a tool that exports no heights states of one line."""
+
+    angle_deg: float
+    """In [0, 180)."""
+    curvature: float
+    """In 1/m, and positive for a bowl."""
+    length: float | None = None
+    """Of the scanned line."""
+    tool_stress: float | None = None
+    """In pascals, as the tool states it."""
+
+
 @dataclass(frozen=True, eq=False)
 class Scan:
     """Heights `z` at points (`x`, `y`), with the origin at the wafer's centre. NaN in `z` is "not measured"."""
@@ -72,6 +86,8 @@ class Scan:
     """How the file was read (format, encoding, columns, units), in words for a person."""
     warnings: tuple[Caution, ...] = ()
     """What was doubtful in the file without spoiling its heights. Each result of the scan repeats them."""
+    records: tuple[Record, ...] = ()
+    """By rising angle. A scan that has these has no points: its arrays are empty."""
 
 
 def label_key(label: str) -> str:
