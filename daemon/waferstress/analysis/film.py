@@ -1,66 +1,75 @@
 """The film's stress by the chosen model, with every warning about it."""
 
 import math
-from collections.abc import Iterator
+from dataclasses import replace
 
-from waferstress.analysis.checks.bias import stoney_biased
-from waferstress.analysis.checks.detection import below_noise, noisy_map
-from waferstress.analysis.checks.limits import large_deflection, thick_film
-from waferstress.analysis.checks.mismatch import pre_scan_mismatch
-from waferstress.analysis.checks.plausibility import implausible_stress, implausible_thickness
-from waferstress.analysis.stress.plate import obstacle, partial_scan, plate, wafer_radius
-from waferstress.analysis.stress.samples import Samples, take_samples
-from waferstress.analysis.stress.stoney import stoney, stoney_factor
+import numpy as np
+
+from waferstress.analysis.bow.plate import Loads, plate_loads
+from waferstress.analysis.bow.wafer import film_sign
+from waferstress.analysis.checks.thickness_map import thickness_extrapolated, thickness_left_out
+from waferstress.analysis.model_choice import ModelChoice
+from waferstress.analysis.stress.stoney import force_factor, scaled, thick_film_factor
+from waferstress.analysis.stress.thickness_map import local_thickness
 from waferstress.analysis.values import Curvature, Field, Stress
-from waferstress.inputs import Caution, Inputs, Model
+from waferstress.inputs import Inputs
 
 
 def film_stress(curvature: Curvature, inputs: Inputs) -> Stress:
-    """Turn a measured change of curvature into the film's stress, and check how far that can be trusted."""
-    samples = take_samples(curvature.comparison)
-    model, warnings = inputs.model, []
-    if model == "plate" and (reason := obstacle(curvature.comparison, samples, inputs)):
-        model = "stoney"
-        warnings.append(Caution("plate_not_applicable", f"The stoney model was used, not plate, because {reason}."))
-    field = None
-    if (factor := stoney_factor(inputs)) is not None:
-        field = stoney(curvature.change, factor)
-        if model == "plate":
-            field = plate(curvature.comparison, samples, inputs, factor, field.lines)
-    warnings.extend(filter(None, _checks(curvature, samples.centred(), inputs, model, field)))
-    return Stress(field, model, _thickness_uncertainty(field, inputs), tuple(warnings))
+    """Turn a measured change of curvature into the film's stress, and check how far that can be trusted.
+
+    Raises InputError for a thickness map that can't be of this wafer.
+    """
+    thickness = None
+    if inputs.film_thickness_map is not None:
+        thickness = local_thickness(inputs.film_thickness_map, curvature.comparison, inputs)
+        inputs = replace(inputs, film_thickness=thickness.mean)
+    choice = ModelChoice(curvature, inputs)
+    stress = Stress(None, choice.model, None, (), thickness=thickness)
+    loads = None
+    if (per_load := force_factor(inputs)) is not None:
+        loads = plate_loads(curvature, inputs, choice.bow_to_allow_for) if choice.model == "plate" else None
+        stress = _in_pascals(stress, loads or Loads(curvature.change), film_sign(inputs) * per_load, choice)
+    warnings = [*choice.warnings(stress.field, loads)]
+    if thickness is not None:
+        warnings += [thickness_left_out(thickness), thickness_extrapolated(thickness, curvature.comparison)]
+    return replace(stress, warnings=tuple(filter(None, warnings)))
 
 
-def _checks(
-    curvature: Curvature, samples: Samples, inputs: Inputs, model: Model, field: Field | None
-) -> Iterator[Caution | None]:
-    """Each check's warning, or None. A cause is told without its effects, which would mislead the operator."""
-    mismatch = pre_scan_mismatch(samples, curvature.comparison.layout)
-    mistyped = implausible_thickness(inputs)
-    unchanged = None if mismatch else below_noise(samples)
-    yield from (mismatch, mistyped, unchanged)
-    if not mismatch and not unchanged:
-        yield noisy_map(curvature)
-    if field is not None and not unchanged:
-        yield implausible_stress(field.summary, inputs)
-    if not mistyped:
-        yield large_deflection(curvature, inputs, wafer_radius(samples, inputs))
-        yield thick_film(inputs)
-    if model == "plate":
-        yield partial_scan(samples, inputs)
-    elif not mismatch and not unchanged:
-        yield stoney_biased(curvature, samples, inputs, stoney_factor(inputs))
+def _in_pascals(stress: Stress, loads: Loads, per_load: float, choice: ModelChoice) -> Stress:
+    """Bending gives stress times thickness, so the film's thickness comes last. Lines stay the classic result."""
+    inputs, area = choice.inputs, choice.curvature.comparison.area
+    thickness = inputs.film_thickness if stress.thickness is None else stress.thickness.at_points
+    to_force = per_load * thick_film_factor(inputs, thickness) if choice.model == "plate" else per_load
+    force = scaled(loads.field, to_force, area, per_load)
 
-
-def _thickness_uncertainty(field: Field | None, inputs: Inputs) -> float | None:
-    """What the thicknesses' tolerances add to the mean's uncertainty. Stress goes as h² / t; they are independent."""
-    sources = (
-        (2, inputs.substrate_thickness_tolerance, inputs.substrate_thickness),
-        (1, inputs.film_thickness_tolerance, inputs.film_thickness),
+    # The force that bends a plate goes as h², and the force that stretches it does not depend on h.
+    bow = choice.bow_to_allow_for
+    power_of_h = 2.0 if bow is None else 2 / max(1 + bow.understatement.of_mean, 1)
+    from_substrate = _share(inputs.substrate_thickness_tolerance, inputs.substrate_thickness, power_of_h)
+    stress = replace(
+        stress,
+        force=force,
+        force_uncertainty=_uncertainty(force, from_substrate),
+        force_per_curvature=loads.stiffening * abs(float(np.sum(area * to_force))),
     )
-    shares = [
-        power * tolerance / thickness for power, tolerance, thickness in sources if tolerance is not None and thickness
-    ]
-    if field is None or field.summary.mean is None or not shares:
-        return None
-    return abs(field.summary.mean) * math.hypot(*shares)
+    if thickness is None or inputs.film_thickness is None:
+        return stress
+    field = scaled(loads.field, to_force / thickness, area, per_load / inputs.film_thickness)
+    from_film = _share(inputs.film_thickness_tolerance, inputs.film_thickness, 1)
+    return replace(
+        stress,
+        field=field,
+        thickness_uncertainty=_uncertainty(field, from_substrate, from_film),
+        per_curvature=loads.stiffening * abs(float(np.sum(area * to_force / thickness))),
+    )
+
+
+def _share(tolerance: float | None, thickness: float | None, power: float) -> float | None:
+    return None if tolerance is None or not thickness else power * tolerance / thickness
+
+
+def _uncertainty(field: Field, *shares: float | None) -> float | None:
+    """What independent shares of doubt add to the field's mean. None if none is known."""
+    known = [share for share in shares if share is not None]
+    return None if field.summary.mean is None or not known else abs(field.summary.mean) * math.hypot(*known)

@@ -5,6 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+from numpy.typing import NDArray
+
 from waferstress.inputs import Caution, Model
 from waferstress.scan import Floats
 
@@ -113,13 +116,35 @@ class Curvature:
 
 
 @dataclass(frozen=True, eq=False)
+class LocalThickness:
+    """The film's thickness at a comparison's points, in metres."""
+
+    at_points: Floats
+    extrapolated: NDArray[np.bool_]
+    """Where a point lies outside the area that the map covers."""
+    mean: float
+    """By area."""
+    left_out: Floats
+    """(readings, 3): the x, y and thickness of those that can't be true."""
+
+
+@dataclass(frozen=True, eq=False)
 class Stress:
-    """The film's stress, and the warnings about it."""
+    """The film's stress at the comparison's points. Values are SI, and tensile is positive."""
 
     field: Field | None
-    """At the comparison's points. None without both thicknesses and the substrate."""
+    """None without both thicknesses and the substrate."""
     model: Model
-    """The one that was used: `stoney` where `plate` was asked for and can't apply."""
+    """The one that was used: never `auto`, and `stoney` where `plate` was asked for and can't apply."""
     thickness_uncertainty: float | None
     """The part of the mean's uncertainty that the thickness tolerances add; None without a tolerance."""
     warnings: tuple[Caution, ...]
+    per_curvature: float | None = None
+    """By how much an error of 1/m in the mean change of curvature moves the mean stress."""
+    force: Field | None = None
+    """The stress times the film's thickness, which needs no such thickness."""
+    force_uncertainty: float | None = None
+    """The part of its mean's uncertainty that the substrate's tolerance adds."""
+    force_per_curvature: float | None = None
+    thickness: LocalThickness | None = None
+    """From the film's thickness map, if it has one."""

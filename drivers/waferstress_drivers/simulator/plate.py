@@ -69,7 +69,7 @@ class Plate:
             xx, yy, xy = modes.weigh.T @ (left.reshape(3, -1) * modes.root_area)
             pull = np.array([xx * slope[0] + xy * slope[1], xy * slope[0] + yy * slope[1]])
             total = (amounts @ amounts + left @ left) / 2 - share * load @ amounts
-            return total, amounts - share * load + np.tensordot(pull, modes.slopes, 2)
+            return float(total), amounts - share * load + np.tensordot(pull, modes.slopes, 2)
 
         amounts = np.zeros_like(load)
         steps = int(np.clip(np.linalg.norm(load) / _LARGEST_STEP, 0, 30)) + 1
@@ -128,7 +128,7 @@ def _modes(plate: Plate) -> _Modes:
         coefficients=coefficients,
         slopes=np.array([by_x, by_y])[:, :, 2:] @ coefficients,
         work=(curvature * area[:, None]).reshape(3 * len(x), -1) @ coefficients,
-        weigh=weigh,
+        weigh=np.asarray(weigh),
         root_area=root_area,
         relieved=np.linalg.qr(scaled(moves)).Q,
     )

@@ -8,16 +8,12 @@ from benchmarks.accuracy.errors import components
 from benchmarks.accuracy.fleet import unchanged_found
 from benchmarks.accuracy.truth import Film
 from benchmarks.accuracy.wafers import USUAL, diameters, grid
-from tests.analysis.stress.trials import STAR, WAFER, run, warnings_of
+from tests.analysis.stress.trials import STAR, run, warnings_of
 from waferstress.units import MM, MPA, NM, UM
 
 
 def even(stress):
     return Film(lambda x, y: stress)
-
-
-def percent(message):
-    return int(re.search(r"(\d+)%", message)[1])
 
 
 @pytest.mark.parametrize("film", ["directed", "radial", "wedge", "spot"])
@@ -57,29 +53,6 @@ def test_a_wafer_without_a_film_is_below_noise():
 )
 def test_a_film_whose_mean_is_zero_is_not_below_noise(film):
     assert list(warnings_of(film)) == ["stoney_biased"]
-
-
-def bowed_to(k):
-    """A film that takes a flat wafer to R² x curvature / (4 h) = k."""
-    return even(k * 4 * 525 * UM / (50 * MM) ** 2 * USUAL.substrate.biaxial_modulus * (525 * UM) ** 2 / (3 * UM) / MPA)
-
-
-@pytest.mark.parametrize("sign", [1, -1])
-def test_large_deflection_gives_the_size_of_the_error(sign):
-    assert percent(warnings_of(bowed_to(sign * 0.3))["large_deflection"]) == pytest.approx(7, abs=1)
-    assert warnings_of(bowed_to(sign * 0.15)) == {}
-
-
-def test_large_deflection_counts_the_bow_that_the_wafer_had_before():
-    def bowl(x, y):
-        return WAFER(x, y) + 300 * UM * (x**2 + y**2)
-
-    assert "large_deflection" in warnings_of(before=bowl)
-
-
-def test_thick_film_gives_the_size_of_the_error():
-    assert percent(warnings_of(even(5), inputs=replace(USUAL, film_thickness=52.5 * UM))["thick_film"]) == 10
-    assert warnings_of(even(20), inputs=replace(USUAL, film_thickness=10 * UM)) == {}
 
 
 @pytest.mark.parametrize(

@@ -1,50 +1,102 @@
-"""The limits of thin-film, small-deflection theory, which both models share."""
+"""Warnings of a wafer or a film that is beyond what the chosen model allows for."""
 
-import math
-
-from waferstress.analysis.stress.bending import poisson_ratio
-from waferstress.analysis.values import Curvature, Summary
+from waferstress.analysis.bow.assessment import Bow, spans
+from waferstress.analysis.stress.stoney import thick_film_factor
+from waferstress.analysis.values import Comparison
 from waferstress.inputs import Caution, Inputs
-from waferstress.units import format_length
+from waferstress.units import GPA, MM, format_length
 
 MATERIAL = 0.03
-"""The share of the stress from which an error is worth a warning."""
+"""The share of the stress from which an error at a typical point is worth a warning."""
+MATERIAL_TO_THE_MEAN = 0.02
+_STIFF_FILM = 400 * GPA
+"""The biaxial modulus of a nitride or a hard metal."""
 
 
-def typical_size(summary: Summary) -> float:
-    """The root mean square of the principal values, or of what is known of them. A directed film's is not zero."""
-    if summary.xx is None or summary.yy is None:
-        return abs(summary.mean or 0.0)
-    return math.sqrt((summary.xx**2 + summary.yy**2) / 2 + (summary.xy or 0.0) ** 2)
+def use_plate(obstacle: str | None) -> str:
+    """The advice for an error that the plate model does not make."""
+    if obstacle is None:
+        return "The plate model allows for this: reprocess with --model plate, or set it in the recipe."
+    return f"The plate model allows for this, but can't be used here because {obstacle}."
 
 
-def large_deflection(curvature: Curvature, inputs: Inputs, wafer_radius: float) -> Caution | None:
-    """Warn where the wafer bows so far that it stretches, which a linear plate leaves out."""
-    if inputs.substrate_thickness is None:
+def large_deflection(bow: Bow | None, advice: str) -> Caution | None:
+    """Warn where the wafer bows so far that it stretches, which Stoney's formula leaves out."""
+    if bow is None or abs(bow.understatement.of_mean) < MATERIAL_TO_THE_MEAN:
         return None
-    summary, scale = curvature.change.summary, wafer_radius**2 / (4 * inputs.substrate_thickness)
-    before = scale / curvature.pre.radius if curvature.pre.radius else 0.0
-    after = before + scale * math.copysign(typical_size(summary), summary.mean or 1.0)
-    # A bowl resists by stretching as well as bending. For a wafer that was flat this is (1 - nu) k².
-    error = (1 - poisson_ratio(inputs.substrate)) * after * (after + before)
-    if abs(error) < MATERIAL:
-        return None
-    direction = "larger" if error > 0 else "smaller"
-    amount = f"about {abs(error):.0%} {direction}" if error < 1 else "over twice as large"
+    of_lines = bow.understatement.of_lines
+    lines = "" if of_lines is None else f" Against a line's parabola it is {_difference(of_lines)}."
     return Caution(
         "large_deflection",
-        f"The wafer bows too far for its thickness, so it stretches as well as bends: the true stress is {amount}. "
-        "Use a thinner film, or a thicker or smaller wafer.",
+        "The wafer bows so far for its thickness that it stretches as well as bends: the true mean stress is "
+        f"{_difference(bow.understatement.of_mean)}.{lines} {advice}",
     )
 
 
-def thick_film(inputs: Inputs) -> Caution | None:
-    """Warn where the film is not thin beside the substrate."""
-    h, t = inputs.substrate_thickness, inputs.film_thickness
-    if h is None or t is None or t / h < MATERIAL:
+def sample_size_unclear(as_a_whole_wafer: Bow | None, comparison: Comparison, inputs: Inputs) -> Caution | None:
+    """Warn where a small scan was taken to be of a piece, and a whole wafer would have stretched."""
+    if as_a_whole_wafer is None or abs(as_a_whole_wafer.understatement.of_mean) < MATERIAL_TO_THE_MEAN:
+        return None
+    scan, wafer = min(spans(comparison)), inputs.wafer_diameter or 0.0
+    return Caution(
+        "sample_size_unclear",
+        f"The scan spans {scan / MM:.3g} mm and the wafer {wafer / MM:.3g} mm, "
+        "so it was taken to be of a piece. If it is, give --sample-size. A whole wafer with this curvature would "
+        "stretch, and its true stress be larger: scan it nearly to the edge and use --model plate.",
+    )
+
+
+def near_buckling(share: float | None) -> Caution | None:
+    """Warn where the bowl is about to turn into a cylinder, or has."""
+    if share is None:
+        return None
+    load = f"about {share:.0%} of" if share < 1 else "past"
+    return Caution(
+        "near_buckling",
+        f"The film's load is {load} that at which this wafer buckles. Its shape then hangs on small flaws and on its "
+        "support, so the stress can't be trusted. Use a thinner film, or a thicker or smaller wafer.",
+    )
+
+
+def plate_unsettled() -> Caution:
+    return Caution(
+        "plate_unsettled",
+        "The plate model found no stress that bends the wafer as it was measured, so the number can't be trusted. "
+        "Check the substrate's thickness and the wafer's diameter, and that both scans are of this wafer.",
+    )
+
+
+def thick_film(inputs: Inputs, advice: str) -> Caution | None:
+    """Warn where the film is not thin beside the substrate, as Stoney's formula takes it to be."""
+    error = float(thick_film_factor(inputs, inputs.film_thickness)) - 1
+    if abs(error) < MATERIAL_TO_THE_MEAN:
+        return None
+    return Caution("thick_film", f"{_not_thin(inputs)}: the true stress is {_difference(error)}. {advice}")
+
+
+def stiff_film(inputs: Inputs) -> Caution | None:
+    """Warn where the plate model lacks the modulus of a film so thick that it resists bending itself."""
+    h, t, substrate = inputs.substrate_thickness, inputs.film_thickness, inputs.substrate
+    if h is None or t is None or substrate is None or inputs.film_modulus is not None:
+        return None
+    error = _STIFF_FILM / substrate.biaxial_modulus * (t / h) ** 3
+    if error < MATERIAL_TO_THE_MEAN:
         return None
     return Caution(
         "thick_film",
-        f"A film of {format_length(t)} is not thin beside a substrate of {format_length(h)}, so the stress may be off "
-        f"by about {t / h:.0%}, and by more if the film is the stiffer. Use a thinner film or a thicker wafer.",
+        f"{_not_thin(inputs)}, so its own stiffness counts, and was taken as nil. With a biaxial modulus of "
+        f"{_STIFF_FILM / GPA:.0f} GPa the true stress is {_difference(error)}. Reprocess with --film-modulus.",
     )
+
+
+def _not_thin(inputs: Inputs) -> str:
+    film, substrate = (format_length(each or 0.0) for each in (inputs.film_thickness, inputs.substrate_thickness))
+    return f"A film of {film} is not thin beside a substrate of {substrate}"
+
+
+def _difference(share: float) -> str:
+    if share < -1:
+        return "of the other sign"
+    if not share < 1:
+        return "over twice as large"
+    return f"about {abs(share):.0%} {'larger' if share > 0 else 'smaller'}"

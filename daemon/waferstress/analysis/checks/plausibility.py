@@ -2,7 +2,6 @@
 
 import math
 
-from waferstress.analysis.checks.limits import typical_size
 from waferstress.analysis.values import Summary
 from waferstress.inputs import Caution, Inputs
 from waferstress.units import GPA, MM, MPA, NM, UM, format_length
@@ -39,12 +38,20 @@ def implausible_thickness(inputs: Inputs) -> Caution | None:
 
 def implausible_stress(summary: Summary, inputs: Inputs) -> Caution | None:
     """Warn of a stress that no real film has, or that misses the recipe's limits by just a slip of unit."""
-    fault = _why_implausible(summary, inputs.stress_limits_mpa)
+    fault = _why_implausible(summary, inputs)
     return None if fault is None else Caution("implausible_stress", f"{fault}. {CHECK_UNITS}")
 
 
-def _why_implausible(summary: Summary, limits_mpa: tuple[float, float] | None) -> str | None:
-    stress, doubt = typical_size(summary), 3 * (summary.uncertainty or 0.0)
+def _typical_size(summary: Summary) -> float:
+    """The root mean square of the principal values, or of what is known of them. A directed film's is not zero."""
+    if summary.xx is None or summary.yy is None:
+        return abs(summary.mean or 0.0)
+    return math.sqrt((summary.xx**2 + summary.yy**2) / 2 + (summary.xy or 0.0) ** 2)
+
+
+def _why_implausible(summary: Summary, inputs: Inputs) -> str | None:
+    limits_mpa = inputs.stress_limits_mpa
+    stress, doubt = _typical_size(summary), 3 * (summary.uncertainty or 0.0)
     if limits_mpa is not None and summary.mean is not None:
         (low, high), mean = limits_mpa, summary.mean / MPA
         if low <= mean <= high:
@@ -59,6 +66,7 @@ def _why_implausible(summary: Summary, limits_mpa: tuple[float, float] | None) -
                     )
     if stress - doubt > STRESSES[1]:
         return f"A stress of {stress / GPA:,.1f} GPa is more than any but the hardest coatings can hold"
-    if math.hypot(stress, summary.std or 0.0) + doubt < STRESSES[0]:
+    # A treatment may change a film's stress by as little as it likes.
+    if inputs.film_change != "treated" and math.hypot(stress, summary.std or 0.0) + doubt < STRESSES[0]:
         return f"A stress of {stress / MPA:.2g} MPa is less than a deposited film has"
     return None
