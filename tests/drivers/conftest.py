@@ -11,6 +11,9 @@ BRISK_PACE = {
     "folder.settling._RETRY_SECONDS": 0.1,
     "instrument.collector._RETRY_SECONDS": 0.05,
     "instrument.conversation._QUIET_SECONDS": 0.02,
+    "instrument.listener._HAND_OVER_SECONDS": 0.02,
+    "instrument.listener._READY_SECONDS": 0.2,
+    "instrument.listener._TURN_SECONDS": 0.05,
     "instrument.outage._FIRST_WAIT_SECONDS": 0.01,
     "instrument.outage._LONGEST_WAIT_SECONDS": 0.05,
 }

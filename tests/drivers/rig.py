@@ -119,12 +119,19 @@ def say(terminal, data):
 
 @contextmanager
 def tcp_server(attend):
-    """Pass each connection to `attend`, then close it. Yields the port."""
+    """Pass each connection to `attend` in a thread of its own, then close it. Yields the port."""
+    threads = []
+
+    def serve(connection):
+        with connection, suppress(OSError):
+            attend(connection)
 
     def step():
         if select.select([server], [], [], 0.02)[0]:
-            with server.accept()[0] as connection, suppress(OSError):
-                attend(connection)
+            threads.append(Thread(target=serve, args=[server.accept()[0]], daemon=True))
+            threads[-1].start()
 
     with socket.create_server(("127.0.0.1", 0)) as server, in_background(step):
         yield server.getsockname()[1]
+    for thread in threads:
+        thread.join(20)

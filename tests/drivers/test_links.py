@@ -145,21 +145,12 @@ def test_reconnecting_leaves_no_file_open(kind, refusing):
     until(lambda: psutil.Process().num_fds() <= before, seconds=5)
 
 
-def test_check_leaves_a_port_to_the_service_that_has_it():
-    with serve_pty(Instrument()) as address, running(instrument_table("serial", address)) as archive:
-        archive.until_well()
-        assert "another program has the port" in build(instrument_table("serial", address)).check().detail
-
-
 @KINDS
-def test_line_settings_reach_the_port(kind, terminal):
-    table = instrument_table(kind, terminal.address, baud_rate=19200, stop_bits=2, flow_control="rtscts")
-    with scripted(terminal, Instrument().answer), running(table) as archive:
+@pytest.mark.parametrize("other", ["serial", "visa"])
+def test_check_leaves_a_port_to_the_service_that_has_it(kind, other):
+    with serve_pty(Instrument()) as address, running(instrument_table(kind, address)) as archive:
         archive.until_well()
-        _, _, control, _, _, speed, _ = termios.tcgetattr(terminal.wire.descriptor)
-    assert speed == termios.B19200
-    assert control & termios.CSTOPB
-    assert control & termios.CRTSCTS
+        assert "another program has the port" in build(instrument_table(other, address)).check().detail
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,5 @@
 import logging
+import time
 
 import pytest
 
@@ -81,3 +82,44 @@ def test_a_listening_profile_ships(terminal):
     health = build(instrument_table("serial", terminal.address, profile="listen")).check()
     assert health.ok
     assert "only prints" in health.detail
+
+
+@KINDS
+def test_what_waited_in_the_port_is_not_dropped(kind, terminal, listening):
+    say(terminal, b"first half, ")
+    with running(listening(terminal.address, 'silence_seconds = 600\nend_marker = "\\f"', kind)) as archive:
+        archive.until_well()
+        say(terminal, b"second \xff\xff\0 half\f")
+        assert until(lambda: archive.sound) == [b"first half, second \xff\xff\0 half"]
+
+
+@KINDS
+def test_the_rest_of_a_printout_that_comes_over_the_next_connection_is_not_sound(kind, listening):
+    pieces = [b"Wafer 1\n1,2\n3,", b"4\n5,6\n\fWafer 2\n1,2\n\f"]
+
+    def attend(connection):
+        if pieces:
+            connection.sendall(pieces.pop(0))
+        else:
+            connection.recv(1)
+
+    with tcp_server(attend) as port:
+        address = Address(f"socket://127.0.0.1:{port}", f"TCPIP::127.0.0.1::{port}::SOCKET")
+        with running(listening(address, 'silence_seconds = 600\nend_marker = "\\f"', kind)) as archive:
+            until(lambda: len(archive.deliveries) == 3)
+    assert archive.sound == [b"Wafer 2\n1,2\n"]
+
+
+def test_printouts_stay_apart_while_a_slow_disk_archives_an_earlier_one(terminal, listening):
+    archive, later = Archive(), [b"two", b"three"]
+
+    def keep_slowly(_):
+        while later:
+            say(terminal, later.pop(0))
+            time.sleep(0.5)
+
+    archive.on_keep = keep_slowly
+    with running(listening(terminal.address, "silence_seconds = 0.05"), archive=archive):
+        say(terminal, b"one")
+        until(lambda: b"three" in b"".join(archive.sound))
+    assert archive.sound == [b"one", b"two", b"three"]

@@ -1,54 +1,132 @@
-"""VISA resources that carry messages, as GPIB and USB do. VXI-11 is the one that a loopback socket can serve."""
+"""VISA resources that carry messages, whose replies end with END."""
 
-import struct
+import subprocess
+import sys
+from importlib.resources import files
 
-from tests.drivers.rig import QUICK, running, tcp_server
+import pytest
+
+from tests.drivers.buses import STALL, Device, hislip, usbtmc, vxi11
+from tests.drivers.rig import QUICK, build, running
 from tests.waiting import until
 from waferstress_drivers.simulator.instrument import Instrument
 
-CREATE_LINK, WRITE, READ = 10, 11, 12
-TIMED_OUT, END, COUNT_REACHED = 15, 4, 1
+BUSES = pytest.mark.parametrize("bus", [vxi11, hislip, usbtmc])
+SCANS = [bytes(range(256)) * 20, b"ends a line\n", b"two\r\n\n"]
+REFERENCE = files("waferstress_drivers.instrument").joinpath("profiles/reference.toml").read_text()
 
 
-class Vxi11:
-    """The core channel, which loses the first block that it is asked for."""
-
-    def __init__(self, instrument):
-        self.instrument = instrument
-        self.output = b""
-        self.empty_reads = 0
-        self.blocks_to_lose = 1
-
-    def attend(self, connection):
-        with connection.makefile("rb") as stream:
-            while mark := stream.read(4):
-                call = stream.read(int.from_bytes(mark) & 0x7FFFFFFF)
-                reply = call[:4] + struct.pack(">5I", 1, 0, 0, 0, 0) + self.result(call[23], call[40:])
-                connection.sendall((len(reply) | 1 << 31).to_bytes(4) + reply)
-
-    def result(self, procedure, arguments):
-        if procedure == CREATE_LINK:
-            return struct.pack(">4I", 0, 1, 0, 4096)
-        if procedure == WRITE:
-            size = int.from_bytes(arguments[16:20])
-            self.output = self.instrument.answer(arguments[20 : 20 + size])
-            if self.output.startswith(b"#") and self.blocks_to_lose:
-                self.output, self.blocks_to_lose = b"", 0
-            return struct.pack(">2I", 0, size)
-        if procedure == READ:
-            size = int.from_bytes(arguments[4:8])
-            data, self.output = self.output[:size], self.output[size:]
-            self.empty_reads += not data
-            head = struct.pack(">3I", 0 if data else TIMED_OUT, COUNT_REACHED if self.output else END, len(data))
-            return head + data + bytes(-len(data) % 4)
-        return struct.pack(">I", 0)
+def payload(block):
+    return block[2 + int(block[1:2]) : -1]
 
 
-def test_scans_are_collected_and_only_a_reply_that_is_due_is_read():
-    scans = [bytes(range(256)) * 20, b"two"]
-    device = Vxi11(Instrument(scans))
-    with tcp_server(device.attend) as port:
-        with running({"kind": "visa", "resource": f"TCPIP::127.0.0.1,{port}::INSTR", **QUICK}) as archive:
-            until(lambda: not device.instrument.waiting)
-        assert archive.sound == scans
-    assert device.empty_reads == 1
+# How an instrument frames a line and a scan, given the reference protocol's, and the profile's words for that.
+HABITS = {
+    "LF and END": (lambda line: line, lambda block: block, '"block"'),
+    "END alone": (lambda line: line[:-1], lambda block: block[:-1], '"block"'),
+    "#0": (lambda line: line, lambda block: b"#0%b\n" % payload(block), '"block"'),
+    "#0, END alone": (lambda line: line[:-1], lambda block: b"#0" + payload(block), '"block"'),
+    "message": (lambda line: line[:-1], payload, '"message"'),
+    "message and LF": (lambda line: line, lambda block: payload(block) + b"\n", '"message"'),
+    "marker": (
+        lambda line: line[:-1],
+        lambda block: payload(block) + b"\x1a\x1a",
+        '"marker"\nend_marker = "\\u001a\\u001a\\n"',
+    ),
+}
+
+
+def collect(bus, habit, scans, tmp_path, spoil=lambda reply: reply, profile=REFERENCE):
+    """Collect every scan, of which the first transfer is spoilt. Returns the archive and the device."""
+    instrument, (as_line, as_scan, framing), spoilers = Instrument(scans), HABITS[habit], [spoil]
+
+    def answer(command):
+        reply = instrument.answer(command)
+        if b"DATA?" not in command:
+            return as_line(reply)
+        return spoilers.pop()(as_scan(reply)) if spoilers else as_scan(reply)
+
+    (tmp_path / "tool.toml").write_text(profile.replace('"block"', framing))
+    device = Device(answer)
+    table = {"kind": "visa", "profile": str(tmp_path / "tool.toml"), **QUICK}
+    with bus(device) as resource, running(table | {"resource": resource}) as archive:
+        until(lambda: not instrument.waiting)
+    assert not archive.damaged
+    return archive, device
+
+
+@BUSES
+@pytest.mark.parametrize("habit", HABITS)
+def test_every_way_to_end_a_reply_gives_the_same_bytes(bus, habit, tmp_path):
+    assert collect(bus, habit, SCANS, tmp_path)[0].sound == SCANS
+
+
+@pytest.mark.parametrize("bus", [vxi11, usbtmc])
+def test_only_a_reply_that_is_due_is_read(bus, tmp_path):
+    archive, device = collect(bus, "END alone", SCANS, tmp_path, spoil=lambda _: b"")
+    assert (archive.sound, device.empty_reads) == (SCANS, 1)
+
+
+@BUSES
+def test_a_block_that_stalls_before_its_end_is_not_taken_for_whole(bus, tmp_path):
+    # With neither a checksum nor a second transfer to give it away.
+    profile = REFERENCE[: REFERENCE.index("[checksum]")]
+    (tmp_path / "tool.toml").write_text(profile)
+    instrument = Instrument([b"scan"])
+    device = Device(lambda command: b"#0" + b"1\n" * 900 + STALL if b"DATA?" in command else instrument.answer(command))
+    table = {"kind": "visa", "profile": str(tmp_path / "tool.toml"), **QUICK, "timeout_seconds": 0.1}
+    with bus(device) as resource, running(table | {"resource": resource}) as archive:
+        archive.until_ill("can't be collected")
+    assert not archive.sound
+
+
+@pytest.mark.parametrize("bus", [vxi11, pytest.param(hislip, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(("habit", "head"), [("END alone", 6), ("#0, END alone", 2)])
+def test_a_reply_that_exactly_fills_a_read_is_collected(bus, habit, head, tmp_path):
+    scans = [b"x" * (size - head) for size in range(1024, 1003, -2)]
+    assert collect(bus, habit, scans, tmp_path)[0].sound == scans
+
+
+@pytest.mark.slow
+def test_a_usb_block_may_be_longer_than_one_read(tmp_path):
+    scans = [bytes(range(256)) * 5000]
+    assert collect(usbtmc, "END alone", scans, tmp_path)[0].sound == scans
+
+
+@pytest.mark.parametrize(
+    "resource",
+    [
+        "TCPIP::127.0.0.1::INSTR",
+        "TCPIP::127.0.0.1::hislip0::INSTR",
+        "GPIB0::12::INSTR",
+        "USB::0x1234::0x5678::7::INSTR",
+    ],
+)
+def test_listening_on_a_bus_is_refused_and_a_link_that_works_is_named(resource):
+    with pytest.raises(ValueError, match="serial port or on TCPIP::HOST::PORT::SOCKET"):
+        build({"kind": "visa", "resource": resource, "profile": "listen"})
+
+
+def test_framing_by_end_is_refused_where_there_is_none(tmp_path):
+    (tmp_path / "tool.toml").write_text(REFERENCE.replace('"block"', '"message"'))
+    with pytest.raises(ValueError, match="needs the END of a bus"):
+        build({"kind": "serial", "port": "absent/tty", "profile": str(tmp_path / "tool.toml")})
+
+
+def test_a_usb_device_that_is_not_found_points_to_the_udev_rule():
+    with usbtmc(Device(Instrument().answer)) as resource:
+        assert build({"kind": "visa", "resource": resource}).check().ok
+        assert "udev rule" in build({"kind": "visa", "resource": resource.replace("::7", "::8")}).check().detail
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("resource", "flag"), [("USB::0x1234::0x5678::7::INSTR", "--usb"), ("GPIB0::12::INSTR", "--gpib")]
+)
+def test_a_missing_extra_is_named(resource, flag):
+    code = (
+        "import sys; sys.modules.update(usb=None, gpib_ctypes=None, gpib=None); from tests.drivers.rig import build;"
+        f"print(build(dict(kind='visa', resource='{resource}')).check().detail)"
+    )
+    root = __file__.removesuffix("tests/drivers/test_visa_bus.py")
+    assert flag in subprocess.run([sys.executable, "-c", code], cwd=root, capture_output=True, text=True).stdout

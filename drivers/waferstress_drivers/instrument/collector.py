@@ -40,7 +40,7 @@ class CollectingSource:
         return Health(True, f"connected to {conversation.identity}")
 
     def run(self, sink: Sink, stop: Event) -> None:
-        outage = Outage(sink)
+        outage = Outage(sink.report)
         collector = _Collector(self.dialect, sink, stop)
         was_reachable = False
         with suppress(StoppedError):

@@ -52,10 +52,18 @@ class Conversation:
 
     def fetch(self, scan_id: str) -> bytes:
         words = self._dialect.scan
-        if words.end_marker is None:
-            return self._ask(words.command, scan_id, lambda reply: reply.block(self._size_limit))
-        marker, limit = words.end_marker.encode("latin-1"), min(words.max_bytes, self._size_limit)
-        return self._ask(words.command, scan_id, lambda reply: reply.marked(marker, limit))
+        limit = min(words.max_bytes, self._size_limit)
+        if words.end_marker is not None:
+            marker = words.end_marker.encode("latin-1")
+            return self._ask(words.command, scan_id, lambda reply: reply.marked(marker, limit))
+        if words.framing == "message":
+            readings = self._ask(words.command, scan_id, lambda reply: reply.message(limit))
+        else:
+            readings = self._ask(words.command, scan_id, lambda reply: reply.block(self._size_limit, limit))
+        # A line end just before END may be the scan's own, or the reply's. A checksum tells which.
+        if len(readings) > 1 and (checksum := self._dialect.checksum):
+            return next((data for data in readings if self.matches(checksum, scan_id, data)), readings[0])
+        return readings[0]
 
     def verify(self, scan_id: str, data: bytes) -> None:
         """Raise LinkError unless the instrument vouches, now, that these bytes are its scan of that id."""
@@ -106,7 +114,7 @@ class Conversation:
     def _discard(self, quiet: float) -> bytes:
         """Drop what nobody asked for. Give up on a flood, which only a command may end, and return its last bytes."""
         deadline = time.monotonic() + 1.0
-        while self._link.streams and (data := self._link.receive(quiet)):
+        while self._link.streams and (data := self._link.receive(quiet).data):
             if time.monotonic() > deadline:
                 return data
             self._link.pause(0.002)

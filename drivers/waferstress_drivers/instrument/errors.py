@@ -8,7 +8,7 @@ _IN_USE = "another program has the port, perhaps the running service"
 _HUNG_UP = "the instrument closed the connection"
 _CURES = {
     errno.ENOENT: "there is no such device; check its name, and that it is plugged in",
-    errno.EACCES: "permission denied; add the service's user to the device's group, usually dialout",
+    errno.EACCES: "permission denied; the service's user needs the device's group: dialout, or a udev rule's",
     errno.ENOTTY: "that is not a serial port; check its name",
     errno.EINVAL: "the device refuses these settings; check baud_rate, data_bits, parity and flow_control",
     errno.EAGAIN: _IN_USE,
@@ -17,6 +17,16 @@ _CURES = {
     errno.ECONNREFUSED: "the connection was refused; check that the instrument is on, and its address and port",
     errno.ECONNRESET: _HUNG_UP,
     errno.EPIPE: _HUNG_UP,
+}
+# pyvisa-py tells these apart only by their text.
+_NO_USB = "USB support is not installed; run the installer with --usb, or install the extra `usb`"
+_NO_GPIB = "GPIB support is not installed; install linux-gpib, and run the installer with --gpib"
+_CURES_BY_WORDS = {
+    "install PyUSB": _NO_USB,
+    "PyUSB does not seem": _NO_USB,
+    "install linux-gpib": _NO_GPIB,
+    "could not locate the gpib library": _NO_GPIB,
+    "No device found": "no such USB device can be opened; check its cable, the resource's name and the udev rule",
 }
 
 
@@ -46,4 +56,5 @@ def explain(error: BaseException) -> str:
         if isinstance(origin, OSError) and origin.errno and origin.errno > 0:
             return os.strerror(origin.errno).lower()
         origin = origin.__cause__ or origin.__context__
-    return " ".join(str(error).split()) or type(error).__name__
+    text = " ".join(str(error).split())
+    return next((cure for words, cure in _CURES_BY_WORDS.items() if words in text), text or type(error).__name__)

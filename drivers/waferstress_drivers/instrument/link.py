@@ -9,7 +9,7 @@ from threading import Event, Thread
 from typing import Any, Self, TypeVar
 
 from waferstress_drivers.instrument.errors import LinkError, StoppedError, explain
-from waferstress_drivers.instrument.transports import Transport
+from waferstress_drivers.instrument.transports import Received, Transport
 
 log = logging.getLogger("waferstress_drivers.trace")
 T = TypeVar("T")
@@ -47,29 +47,31 @@ class Link:
 
     @property
     def streams(self) -> bool:
-        return self._transport.streams
+        return bool(self._transport.streams)
 
     def send(self, data: bytes) -> None:
         self._trace("sent", data)
         self._blocking(lambda: self._transport.write(data), "the link is lost")
         self._sent_at = time.monotonic()
 
-    def receive(self, seconds: float) -> bytes:
+    def receive(self, seconds: float) -> Received:
         """The next bytes, or none after that much silence."""
         deadline = time.monotonic() + seconds
-        while not (data := self._read()) and self.streams and (now := time.monotonic()) < deadline:
+        while not (received := self._read()).data and self.streams and (now := time.monotonic()) < deadline:
             # Quick at first, for a prompt reply; then seldom, so that a long wait or a slow transfer costs nothing.
             nap = max((now - self._sent_at) / 8, _SHORTEST_NAP)
             self.pause(min(nap, _LONGEST_NAP, deadline - now))
-        if data:
-            self._trace("received", data)
-        return data
+        if received.data:
+            self._trace("received", received.data)
+        if received.ended:
+            self._trace("received END")
+        return received
 
     def pause(self, seconds: float) -> None:
         if self._stop.wait(seconds):
             raise StoppedError
 
-    def _read(self) -> bytes:
+    def _read(self) -> Received:
         if not self.streams:
             return self._blocking(self._transport.read, "the link is lost")
         if self._stop.is_set():

@@ -1,22 +1,25 @@
 """Take what a tool prints down the line. Nothing can be asked for again, so broken transmissions are archived too."""
 
 import time
-from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import UTC, datetime
-from threading import Event
+from threading import Event, Thread
 
 from waferstress_drivers.instrument.errors import LinkError, StoppedError
 from waferstress_drivers.instrument.link import Link
 from waferstress_drivers.instrument.outage import Outage
+from waferstress_drivers.instrument.printouts import Printouts
 from waferstress_drivers.instrument.profile import Listen
-from waferstress_drivers.instrument.replies import find_marker
-from waferstress_drivers.source import Delivery, Health, NotKeptError, Sink
+from waferstress_drivers.source import Health, NotKeptError, Sink
 
+ONLY_REPLIES = (
+    "a bus (VXI-11, HiSLIP, GPIB or USB) carries only replies, and would lose parts of what a tool prints; "
+    "listen on a serial port or on TCPIP::HOST::PORT::SOCKET, or use a profile that asks for scans"
+)
 _TURN_SECONDS = 0.5
-_PADDING = b" \t\r\n\f\0"
+_HAND_OVER_SECONDS = 0.1
+_READY_SECONDS = 2.0
 
 
 @dataclass(frozen=True)
@@ -29,85 +32,87 @@ class ListeningSource:
 
     def check(self) -> Health:
         try:
-            with self.connect(Event()):
-                return Health(True, "the port opens; a tool that only prints can't be asked who it is")
+            with self.connect(Event()) as link:
+                _refuse_a_bus(link)
         except LinkError as error:
             return Health(False, str(error))
+        return Health(True, "the port opens; a tool that only prints can't be asked who it is")
 
     def run(self, sink: Sink, stop: Event) -> None:
-        outage = Outage(sink)
-        heard = _Transmissions(self.profile, min(self.profile.max_bytes, self.size_limit))
+        printouts = Printouts(self.profile, min(self.profile.max_bytes, self.size_limit))
+        listener = _Listener(self.connect, self.profile.silence_seconds, printouts)
+        # The line has a thread of its own. Were it left unheard while a slow disk archives one printout, its buffer
+        # could overflow, or the silence between the next two go unnoticed.
+        thread = Thread(target=listener.listen, name="listener", daemon=True)
+        thread.start()
+        try:
+            while thread.is_alive() and not stop.wait(_HAND_OVER_SECONDS):
+                if health := _hand_over(printouts, sink) or listener.health:
+                    sink.report(health)
+        finally:
+            listener.stop.set()
+            thread.join()
+        _hand_over(printouts, sink)
+
+
+class _Listener:
+    """Feeds `printouts` from the link, and connects again whenever that is lost."""
+
+    def __init__(self, connect: Callable[[Event], Link], silence: float, printouts: Printouts) -> None:
+        self.stop = Event()
+        self.health: Health | None = None
+        self._connect = connect
+        self._silence = silence
+        self._printouts = printouts
+        self._outage = Outage(self._report)
+
+    def listen(self) -> None:
         with suppress(StoppedError):
             while True:
                 try:
-                    with self.connect(stop) as link:
-                        self._listen(link, heard, sink, outage)
+                    with self._connect(self.stop) as link:
+                        self._listen_to(link)
                 except LinkError as error:
-                    heard.end("the link was lost before the transmission ended; print the scan again")
-                    heard.hand_over(sink)
+                    self._printouts.cut_short("the link was lost")
                     # What is printed while the port is closed is lost.
-                    stop.wait(min(outage.failed(error, patience=1), _TURN_SECONDS))
-        heard.end("the service stopped before the transmission ended; print the scan again")
-        heard.hand_over(sink)
+                    self.stop.wait(min(self._outage.failed(error, patience=1), _TURN_SECONDS))
+        self._printouts.cut_short("the service stopped")
 
-    def _listen(self, link: Link, heard: "_Transmissions", sink: Sink, outage: Outage) -> None:
-        silence = self.profile.silence_seconds
+    def _listen_to(self, link: Link) -> None:
+        _refuse_a_bus(link)
+        self._printouts.connected()
         last_byte = time.monotonic()
+        # What is printed before the first silence may be taken for the rest of an earlier printout.
+        ready_at = last_byte + min(self._silence, _READY_SECONDS)
         while True:
-            if data := link.receive(min(silence, _TURN_SECONDS)):
-                heard.add(data)
+            received = link.receive(min(self._silence, _TURN_SECONDS))
+            if received.data:
+                self._printouts.add(received)
                 last_byte = time.monotonic()
-            elif time.monotonic() - last_byte >= silence:
-                unmarked = "the transmission stopped before its end_marker; print the scan again"
-                heard.end(unmarked if self.profile.end_marker else None)
-            if trouble := heard.hand_over(sink):
-                sink.report(Health(False, trouble))
-            else:
-                outage.over("listening")
-            if heard.endless or not data:
+            elif time.monotonic() - last_byte >= self._silence:
+                self._printouts.fell_silent()
+            if self._printouts.endless:
+                self._report(Health(False, "the line never falls silent; check the baud rate and the profile"))
                 link.pause(0.01)
+            elif time.monotonic() >= ready_at:
+                self._outage.over("listening")
+
+    def _report(self, health: Health) -> None:
+        self.health = health
 
 
-class _Transmissions:
-    """Cuts a stream into deliveries, and holds them until they are kept."""
+def _refuse_a_bus(link: Link) -> None:
+    """Most are refused with the settings. What a vendor's alias stands for shows only now."""
+    if not link.streams:
+        raise LinkError(ONLY_REPLIES)
 
-    def __init__(self, profile: Listen, size_limit: int) -> None:
-        self.endless = False
-        self._marker = (profile.end_marker or "").encode("latin-1")
-        self._size_limit = size_limit
-        self._buffer = bytearray()
-        self._waiting: deque[Delivery] = deque()
 
-    def add(self, data: bytes) -> None:
-        searched = len(self._buffer)
-        self._buffer += data
-        while self._marker and (at := find_marker(self._buffer, self._marker, searched)) >= 0:
-            rest = self._buffer[at + len(self._marker) :]
-            del self._buffer[at:]
-            self.end(None)
-            self._buffer, searched = rest, 0
-        if len(self._buffer) > self._size_limit:
-            self.end(None)
-            # The rest is dropped, or a babbling line would fill the archive.
-            self.endless = True
-
-    def end(self, damage: str | None) -> None:
-        if len(self._buffer) > self._size_limit:
-            damage = (
-                f"the transmission went past the limit of {self._size_limit:,} bytes; raise the profile's max_bytes"
-            )
-        if self._buffer.strip(_PADDING) and not self.endless:
-            # The line break that follows one marker must not become part of the next scan.
-            data = bytes(self._buffer[: self._size_limit]).lstrip(b"\r\n" if self._marker else b"")
-            self._waiting.append(Delivery(data, f"printed {datetime.now(UTC):%Y%m%dT%H%M%S%fZ}", damage=damage))
-        self._buffer, self.endless = bytearray(), False
-
-    def hand_over(self, sink: Sink) -> str | None:
-        """Return what needs a person, if anything does."""
-        try:
-            while self._waiting:
-                sink.keep(self._waiting[0])
-                self._waiting.popleft()
-        except NotKeptError as error:
-            return f"scans are held in memory only, as they can't be archived; do not stop the service: {error}"
-        return "the line never falls silent; check the baud rate and the profile" if self.endless else None
+def _hand_over(printouts: Printouts, sink: Sink) -> Health | None:
+    try:
+        while printouts.ready:
+            sink.keep(printouts.ready[0])
+            printouts.ready.popleft()
+    except NotKeptError as error:
+        held = "scans are held in memory only, as they can't be archived; do not stop the service"
+        return Health(False, f"{held}: {error}")
+    return None

@@ -31,6 +31,12 @@ def _sendable(text: str) -> str:
     return text
 
 
+def _visible(text: str) -> str:
+    if text[0] in " \t\r\n\f\0":
+        raise ValueError("leave out the space or line break that it starts with")
+    return text
+
+
 def _command(text: str) -> str:
     if re.search(r"\{\w*\}", text.replace("{id}", "")):
         raise ValueError("the only placeholder is {id}")
@@ -78,19 +84,21 @@ class Transfer(_Table):
 
     end_marker: Wire | None = None
     max_bytes: int = Field(default=16 * 1024 * 1024, gt=0)
-    """Where text that has not ended counts as endless. A block states its own length."""
+    """Where text that has not ended counts as endless. A definite-length block states its own."""
 
 
 class Fetch(Transfer):
     """How a scan is asked for and framed."""
 
     command: Command
-    framing: Literal["block", "marker"]
+    framing: Literal["block", "marker", "message"]
+    text_only: bool = False
+    """No block ever holds the bytes that XON/XOFF flow control takes for itself."""
 
     @model_validator(mode="after")
     def _marker_fits(self) -> Self:
         if (self.framing == "marker") != (self.end_marker is not None):
-            raise ValueError('framing = "marker" needs an end_marker, and framing = "block" takes none')
+            raise ValueError('framing = "marker" needs an end_marker, and any other framing takes none')
         return self
 
 
@@ -127,9 +135,10 @@ class Dialect(_Table):
 
 
 class Listen(Transfer):
-    """Where a printed scan ends."""
+    """Where a printed scan begins and ends."""
 
     silence_seconds: float = Field(gt=0, le=3600)
+    start_marker: Annotated[Wire, AfterValidator(_visible)] | None = None
 
 
 class Listening(_Table):

@@ -30,6 +30,7 @@ class InstrumentSettings(LineSettings, SourceSettings):
         return instrument_source(
             lambda: self.transport(site),
             load_profile(self.profile, site.base),
+            line=self,
             timeout_seconds=self.timeout_seconds,
             poll_seconds=self.poll_seconds,
             trace_as=self.address() if self.trace else None,
@@ -61,6 +62,6 @@ class VisaSettings(InstrumentSettings):
         return self.resource
 
     def transport(self, site: Site) -> Transport:
-        from waferstress_drivers.instrument.transports.visa_resource import VisaResource
+        from waferstress_drivers.instrument.transports.visa_resource import visa_transport
 
-        return VisaResource(self.resource, self.library, self, self.timeout_seconds)
+        return visa_transport(self.resource, self.library, site.base, self, self.timeout_seconds)

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 
 class LineSettings(BaseModel):
@@ -13,3 +13,18 @@ class LineSettings(BaseModel):
     parity: Literal["none", "even", "odd", "mark", "space"] = "none"
     stop_bits: Literal[1, 2] = 1
     flow_control: Literal["none", "xonxoff", "rtscts", "dsrdtr"] = "none"
+
+    @field_validator("data_bits")
+    @classmethod
+    def _carries_text(cls, bits: int) -> int:
+        if bits < 7:
+            raise ValueError(f"data_bits = {bits} can't carry letters; use 7 or 8")
+        return bits
+
+    def refuse_for(self, address: str) -> None:
+        """Raise ValueError if any of these keys was written for an address that has no serial line to set."""
+        if written := [key for key in LineSettings.model_fields if key in self.model_fields_set]:
+            raise ValueError(
+                f"{', '.join(written)} would do nothing, as {address} is not a serial port; leave that out. "
+                'If a terminal server has the port, set the line there, or use port = "rfc2217://HOST:PORT"'
+            )

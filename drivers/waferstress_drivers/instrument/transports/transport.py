@@ -1,21 +1,33 @@
 """What serial ports and VISA resources have in common: they move bytes."""
 
 import socket
+from dataclasses import dataclass
 from typing import Protocol
+
+
+@dataclass(frozen=True, slots=True)
+class Received:
+    """What one read brought, which may be nothing."""
+
+    data: bytes
+    ended: bool = False
+    """A bus signalled END: these are the last bytes of a message."""
+    damage: str | None = None
+    """How the line spoilt or lost some of these bytes, if it told us."""
 
 
 class Transport(Protocol):
     """One connection that carries bytes. Its methods raise whatever their library does."""
 
-    streams: bool
-    """True if bytes arrive unasked. On a bus such as GPIB, reading is itself a request, and blocks."""
+    @property
+    def streams(self) -> bool | None:
+        """Whether bytes arrive unasked, or None if only opening will tell. On a bus, a read is a request and blocks."""
 
     def open(self) -> None: ...
 
     def write(self, data: bytes) -> None: ...
 
-    def read(self) -> bytes:
-        """What has arrived, which may be nothing."""
+    def read(self) -> Received: ...
 
     def close(self) -> None:
         """Harmless if not open."""
