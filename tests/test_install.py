@@ -1,4 +1,4 @@
-"""The demo, the built package, the installer and the systemd unit."""
+"""The demo, the built package, the installer and the systemd units."""
 
 import os
 import re
@@ -13,7 +13,7 @@ from tests.fab import waferstress
 from waferstress.settings.load import load_settings
 
 CHECKOUT = Path(__file__).parents[1]
-UNIT = CHECKOUT / "systemd" / "waferstress.service"
+UNITS = [CHECKOUT / "systemd" / name for name in ("waferstress.service", "waferstress-console.service")]
 
 needs_systemd = pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="systemd-analyze is not installed")
 
@@ -40,12 +40,13 @@ def test_the_demo_keeps_out_of_a_real_installation(tmp_path, monkeypatch):
 
 
 @needs_systemd
-def test_the_unit_is_valid_and_tight(tmp_path):
-    unit = tmp_path / UNIT.name
-    unit.write_text(UNIT.read_text().replace("/opt/waferstress/current/bin", str(Path(sys.executable).parent)))
+@pytest.mark.parametrize(("shipped", "exposure"), list(zip(UNITS, [2.5, 1.8], strict=True)))
+def test_a_unit_is_valid_and_tight(tmp_path, shipped, exposure):
+    unit = tmp_path / shipped.name
+    unit.write_text(shipped.read_text().replace("/opt/waferstress/current/bin", str(Path(sys.executable).parent)))
     assert run("systemd-analyze", "verify", unit).stderr == ""
-    report = run("systemd-analyze", "security", "--offline=true", UNIT).stdout
-    assert float(re.search(r"Overall exposure level.*: ([\d.]+)", report)[1]) <= 2.5
+    report = run("systemd-analyze", "security", "--offline=true", shipped).stdout
+    assert float(re.search(r"Overall exposure level.*: ([\d.]+)", report)[1]) <= exposure
 
 
 @pytest.mark.slow
@@ -63,14 +64,15 @@ def test_the_demo_works_from_a_wheel_and_from_a_git_url(tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.timeout(1200)
-def test_the_installer_installs_and_upgrades_without_touching_settings_or_data(tmp_path):
+def test_the_installer_installs_and_upgrades_keeping_settings_data_and_extras(tmp_path):
     root = tmp_path / "staging root"
     install = [CHECKOUT / "systemd" / "install.sh", "--root", root]
     environment = os.environ | {"PYTHON": sys.executable}
-    run(*install, env=environment)
+    run(*install, "--usb", "--gpib", env=environment)
     settings, current = root / "etc/waferstress/waferstress.toml", root / "opt/waferstress/current"
     assert load_settings(settings).data_dir == Path("/var/lib/waferstress/state")
-    assert (root / "etc/systemd/system/waferstress.service").read_bytes() == UNIT.read_bytes()
+    for unit in UNITS:
+        assert (root / "etc/systemd/system" / unit.name).read_bytes() == unit.read_bytes()
     assert "dialout" in (root / "usr/lib/sysusers.d/waferstress.conf").read_text()
     first = current.resolve()
 
@@ -83,5 +85,7 @@ def test_the_installer_installs_and_upgrades_without_touching_settings_or_data(t
     assert "Upgraded" in run(*install, env=environment).stdout
     assert current.resolve() != first
     assert first.exists()
+    installed = {path.name for path in current.glob("lib/python*/site-packages/*")}
+    assert installed & {"usb", "gpib_ctypes", "SurfaceTopography"} == {"usb", "gpib_ctypes"}
     assert settings.read_text() == data.read_text() == "precious"
     assert "waferstress" in run(root / "usr/local/bin/waferstress", "--version").stdout
