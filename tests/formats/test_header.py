@@ -16,6 +16,7 @@ def test_our_scan_file():
         *("# wafer_id: W01", "# phase: Post", "# measured_at: 2026-03-02T14:15:00+01:00", "# lot: L7", "# step: 10"),
         *("# recipe: oxide", "# algorithm: b3.2", "# substrate: Si(100)", "# substrate_thickness: 525 um"),
         *("# film_thickness: 5000 A", "# wafer_diameter: 100mm", "# points: 44", "# Operator: Kim: nights"),
+        *("# film_change: removed", "# film_side: back", "# temperature: 25 C", "# Tool: FLX"),
     )
     scan = read(content, "W99_pre.csv")
     stated = {
@@ -30,9 +31,14 @@ def test_our_scan_file():
         "substrate_thickness": 525e-6,
         "film_thickness": 500e-9,
         "wafer_diameter": 0.1,
+        "film_change": "removed",
+        "film_side": "back",
+        "temperature_c": 25,
+        "operator": "Kim: nights",
     }
     origins = dict.fromkeys(stated, "header")
-    assert vars(scan.header) == {**stated, "extra": {"Operator": "Kim: nights"}, "origins": origins}
+    extra = {"Operator": "Kim: nights", "film_change": "removed", "film_side": "back", "temperature": "25 C"}
+    assert vars(scan.header) == {**stated, "extra": extra | {"Tool": "FLX"}, "origins": origins}
     assert scan.files == (Provenance("W99_pre.csv", hashlib.sha256(content.encode()).hexdigest()),)
 
 

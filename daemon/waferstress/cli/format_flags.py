@@ -1,5 +1,6 @@
 """The flags that say how to read a file, shared by every command that reads one."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from waferstress.cli.flag_groups import Given, flag_group, wrong_flags
@@ -14,7 +15,7 @@ _FLAGS = {
     "xy_unit": (str, "--xy-unit", "UNIT", "Unit of positions, where the file states none."),
     "z_unit": (str, "--z-unit", "UNIT", "Unit of heights, where the file states none."),
     "pixel_size": (str, "--pixel-size", "LENGTH", "Spacing of heights that have no positions, such as 0.5mm."),
-    "origin": (str, "--origin", "WHERE", "Where positions count from: centre or edge."),
+    "origin": (str, "--origin", "WHERE", "Where positions count from: centre, edge or sample."),
     "flip_y": (bool, "--flip-y/--no-flip-y", None, "The file's y grows toward the notch."),
     "flip_z": (bool, "--flip-z/--no-flip-z", None, "The file's heights grow into the wafer."),
     "header_keys": (list[str], "--header-key", "KEY=NAME", "Such as wafer_id=Specimen. May be repeated."),
@@ -25,7 +26,12 @@ _FLAGS = {
     "encoding": (str, "--encoding", "NAME", "Code page of files that aren't Unicode, such as gbk."),
     "decimal": (str, "--decimal", "MARK", "Decimal mark: '.' or ','."),
     "sheet": (str, "--sheet", "NAME", "Which sheet of a workbook holds the scan."),
+    "unit_sizes": (list[str], "--unit-size", "UNIT=LENGTH", "Of a file's own unit, such as waves=632.8nm."),
+    "sample": (str, "--sample", "LEVEL", "Where a chuck or holder was scanned too: upper, lower or all."),
+    "record_columns": (list[str], "--record-column", "KEY=COLUMN", "In a table of records, such as 'radius=R1 (m)'."),
+    "scan_length": (str, "--scan-length", "LENGTH", "Of the line that a record's bow was measured over."),
 }
+_EXAMPLE_PAIRS = {"header_keys": "wafer_id=Specimen", "unit_sizes": "waves=632.8nm", "record_columns": "radius=R1"}
 
 
 with_format_flags = flag_group("format_flags", "File format", _FLAGS)
@@ -38,13 +44,20 @@ def read_options(flags: Given, base: "ReadOptions | None" = None) -> "ReadOption
     from waferstress.formats.options import ReadOptions
 
     values = (base or ReadOptions()).model_dump()
-    header_keys = values["header_keys"]
-    for entry in flags.get("header_keys", ()):
-        key, equals, name = entry.partition("=")
-        if not equals:
-            raise SettingsError(f"--header-key: '{entry}' needs the form KEY=NAME, such as wafer_id=Specimen")
-        header_keys[key.strip()] = name.strip()
+    tables = {name: values[name] | _pairs(name, flags.get(name, ())) for name in _EXAMPLE_PAIRS}
     try:
-        return ReadOptions.model_validate({**values, **flags, "header_keys": header_keys})
+        return ReadOptions.model_validate({**values, **flags, **tables})
     except ValidationError as error:
         raise wrong_flags(error, _FLAGS) from None
+
+
+def _pairs(name: str, entries: Iterable[str]) -> dict[str, str]:
+    """The entries of a flag that is repeated as KEY=VALUE."""
+    pairs = {}
+    for entry in entries:
+        key, equals, value = entry.partition("=")
+        if not equals:
+            _, flag, form, _ = _FLAGS[name]
+            raise SettingsError(f"{flag}: '{entry}' needs the form {form}, such as {_EXAMPLE_PAIRS[name]}")
+        pairs[key.strip()] = value.strip()
+    return pairs

@@ -1,7 +1,7 @@
 """Turns the bytes of users' files into scans and thicknesses, or refuses them with advice.
 
-The doors are `scan_files` (`parse`, `read_file`, `read_side`, `join`), `thickness_list`, and `options.ReadOptions`.
-Only the last loads without NumPy, so they are imported by name. A file passes through the folders in this order:
+The doors are `scan_files` (`parse`, `read_file`, `read_side`, `join`), `thicknesses`, and `options.ReadOptions`.
+They are imported by name, since the first loads NumPy. A scan passes through the folders in this order:
 
     text/       finds the table, its headings and the keys around it
     readers/    one module for each layout, which gives a RawScan: points in metres, in the file's own axes

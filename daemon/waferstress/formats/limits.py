@@ -8,6 +8,8 @@ MAX_POINTS = 10_000_000
 MAX_CELLS = 6 * MAX_POINTS
 MAX_SHEET_CELLS = 2 * MAX_POINTS
 MAX_HEADER_LINES = 5_000
+SAME_TEMPERATURE_K = 10
+"""How far a stage may drift within one scan that still has one temperature."""
 
 _ADVICE = "export the scan with fewer points"
 

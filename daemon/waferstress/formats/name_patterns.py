@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterable
 
-FIELDS = ("wafer", "wafer_id", "lot", "step", "phase", "angle", "recipe")
+FIELDS = ("wafer", "wafer_id", "lot", "step", "phase", "angle", "recipe", "temperature")
 ANGLE = r"\d{1,3}(?:[.,]\d+)?"
+_TEMPERATURE = r"-?\d{1,4}(?:[.,]\d+)?(?:\s?(?:°|deg)?[CKF])?"
 
 
 def compile_pattern(pattern: str, phase_words: Iterable[str]) -> re.Pattern[str]:
@@ -15,7 +16,7 @@ def compile_pattern(pattern: str, phase_words: Iterable[str]) -> re.Pattern[str]
     except re.error as error:
         raise ValueError(f"'{pattern}' is not a usable pattern: {error.msg}") from None
     if not compiled.groupindex or set(compiled.groupindex) - set(FIELDS):
-        fields = "{wafer}, {lot}, {step}, {phase}, {angle} and {recipe}"
+        fields = "{wafer}, {lot}, {step}, {phase}, {angle}, {recipe} and {temperature}"
         raise ValueError(f"'{pattern}' must name some of {fields}, and no other field")
     return compiled
 
@@ -26,7 +27,7 @@ def any_of(words: Iterable[str]) -> str:
 
 
 def _from_template(template: str, phase_words: Iterable[str]) -> str:
-    shapes = {"phase": any_of(phase_words), "angle": f"-?{ANGLE}"}
+    shapes = {"phase": any_of(phase_words), "angle": f"-?{ANGLE}", "temperature": _TEMPERATURE}
     parts = []
     for part in re.split(r"(\{\w+\}|[*?])", template):
         if field := re.fullmatch(r"\{(\w+)\}", part):

@@ -4,15 +4,36 @@ import codecs
 import re
 from typing import Any, Literal, get_args
 
-from pydantic import BaseModel, ConfigDict, field_validator, model_validator
+from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator, model_validator
 
 from waferstress.formats.name_patterns import compile_pattern
+from waferstress.formats.unit_words import length_size, slope_size
 from waferstress.inputs import HEADER_INPUTS
-from waferstress.units import length_unit, parse_length
+from waferstress.units import parse_length
 
-Role = Literal["x", "y", "z", "angle", "position"]
-HEADER_KEYS = ("wafer_id", "lot", "step", "phase", "measured_at", "recipe", *HEADER_INPUTS, "angle", "points")
-_LAYOUTS = ("x y z", "angle position z", "position z", "z", "position", "x", "y")
+Role = Literal["x", "y", "z", "angle", "position", "slope", "valid", "invalid"]
+_LABELS = ("wafer_id", "lot", "step", "phase", "measured_at", "recipe")
+HEADER_KEYS = (*_LABELS, *HEADER_INPUTS, "angle", "points", "temperature", "operator")
+RECORD_KEYS = (
+    "radius",
+    "bow",
+    "curvature",
+    "scan_length",
+    "tool_stress",
+    "time",
+    *(key for key in HEADER_KEYS if key != "points"),
+)
+_LAYOUTS = (
+    "x y z",
+    "angle position z",
+    "position z",
+    "angle position slope",
+    "position slope",
+    "z",
+    "position",
+    "x",
+    "y",
+)
 
 
 class ReadOptions(BaseModel):
@@ -29,8 +50,9 @@ class ReadOptions(BaseModel):
     z_unit: str | None = None
     pixel_size: str | None = None
     """The spacing of heights that come without positions."""
-    origin: Literal["centre", "edge"] | None = None
-    """Where the file's positions count from. With "edge", the middle of the scan is the wafer's centre."""
+    origin: Literal["centre", "edge", "sample"] | None = None
+    """The wafer's centre is the file's 0 with "centre", the scan's middle with "edge", and with "sample" the middle of
+    the points that have a height."""
     flip_y: bool = False
     flip_z: bool = False
     header_keys: dict[str, str] = {}
@@ -42,6 +64,15 @@ class ReadOptions(BaseModel):
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
     sheet: str | None = None
+    unit_sizes: dict[str, str] = {}
+    """The length of each unit of a file's own, such as {"waves": "632.8 nm"}."""
+    sample: Literal["upper", "lower", "all"] | None = None
+    """Which level of a scan is the sample, where a chuck or holder was scanned too."""
+    record_columns: dict[str, str] = {}
+    """In a table of records, each key's column: its heading or its number from 1, and perhaps a unit, as "R1 (m)" or
+    "5 (m)". "" leaves the key unread."""
+    scan_length: str | None = None
+    """Of the line that a record's bow was measured over."""
 
     @field_validator("columns", mode="before")
     @classmethod
@@ -57,7 +88,7 @@ class ReadOptions(BaseModel):
             if role in ("skip", "_", "-", ""):
                 continue
             if role not in get_args(Role) or role in columns:
-                raise ValueError(f"'{entry}' does not fit; use each of x, y, z, angle and position once, or skip")
+                raise ValueError(f"'{entry}' does not fit; use each of {', '.join(get_args(Role))} once, or skip")
             columns[role] = column if named else number
         return columns
 
@@ -66,8 +97,11 @@ class ReadOptions(BaseModel):
     def _columns_make_a_layout(cls, given: dict[Role, int | str] | None) -> dict[Role, int | str] | None:
         if given is None:
             return None
-        if set(given) not in [set(layout.split()) for layout in _LAYOUTS]:
-            raise ValueError("the columns must be x,y,z or angle,position,z or position,z, or one of x, y, z, position")
+        if set(given) - {"valid", "invalid"} not in [set(layout.split()) for layout in _LAYOUTS]:
+            raise ValueError(
+                "the columns must be x,y,z or angle,position,z or position,z, or one of x, y, z, position; "
+                "slope may stand for a line's z"
+            )
         columns = {role: int(at) if str(at).strip().isdecimal() else at for role, at in given.items()}
         if any(at < 1 if isinstance(at, int) else not at.strip() for at in columns.values()):
             raise ValueError("a column is named by its heading, or by its number counted from 1")
@@ -75,11 +109,19 @@ class ReadOptions(BaseModel):
             raise ValueError("one column can't serve two roles")
         return columns
 
-    @field_validator("header_keys")
+    @field_validator("record_columns", mode="before")
     @classmethod
-    def _known_keys(cls, keys: dict[str, str]) -> dict[str, str]:
-        if unknown := keys.keys() - HEADER_KEYS:
-            raise ValueError(f"'{min(unknown)}' is none of {', '.join(HEADER_KEYS)}")
+    def _numbers_as_text(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        return {key: str(column) if isinstance(column, int) else column for key, column in given.items()}
+
+    @field_validator("header_keys", "record_columns")
+    @classmethod
+    def _known_keys(cls, keys: dict[str, str], info: ValidationInfo) -> dict[str, str]:
+        known = HEADER_KEYS if info.field_name == "header_keys" else RECORD_KEYS
+        if unknown := keys.keys() - known:
+            raise ValueError(f"'{min(unknown)}' is none of {', '.join(known)}")
         return keys
 
     @field_validator("table_lines")
@@ -92,19 +134,29 @@ class ReadOptions(BaseModel):
 
     @field_validator("xy_unit", "z_unit")
     @classmethod
-    def _known_unit(cls, unit: str | None) -> str | None:
-        if unit is not None and length_unit(unit) is None:
+    def _known_unit(cls, unit: str | None, info: ValidationInfo) -> str | None:
+        if unit is not None and not (length_size(unit) or (info.field_name == "z_unit" and slope_size(unit))):
             raise ValueError(f"'{unit}' is no unit of length; use m, cm, mm, um, nm, A, kA, mil or in")
         return unit
 
-    @field_validator("pixel_size")
+    @field_validator("unit_sizes")
+    @classmethod
+    def _sizes_of_other_units(cls, sizes: dict[str, str]) -> dict[str, str]:
+        for unit, size in sizes.items():
+            if length_size(unit):
+                raise ValueError(f"'{unit}' is a unit of length, whose size can't be changed")
+            if parse_length(size) <= 0:
+                raise ValueError(f"'{size}' must be more than zero")
+        return sizes
+
+    @field_validator("pixel_size", "scan_length")
     @classmethod
     def _positive_length(cls, size: str | None) -> str | None:
         if size is not None and parse_length(size) <= 0:
             raise ValueError(f"'{size}' must be more than zero")
         return size
 
-    @field_validator("origin", "date_order", mode="before")
+    @field_validator("origin", "date_order", "sample", mode="before")
     @classmethod
     def _any_spelling(cls, word: Any) -> Any:
         return word.strip().lower().replace("center", "centre") if isinstance(word, str) else word
@@ -141,14 +193,3 @@ class ReadOptions(BaseModel):
         if both := set(self.pre_words) & set(self.post_words):
             raise ValueError(f"'{min(both)}' is in both pre_words and post_words")
         return self
-
-
-def option_advice(option: str, example: str) -> str:
-    """How to set an option, for an error message that may be read at the command line or in the service's log."""
-    flag = example if example.replace(",", "").replace(".", "").isalnum() else f"'{example}'"
-    return f'--{option.replace("_", "-")} {flag} (or {option} = "{example}" in [sources.format])'
-
-
-def header_key_advice(key: str, example: str) -> str:
-    """How to name a header key, for an error message."""
-    return f"--header-key '{key}={example}' (or header_keys.{key} = \"{example}\" in [sources.format])"

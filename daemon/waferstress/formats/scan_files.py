@@ -9,16 +9,11 @@ import numpy as np
 
 from waferstress.errors import InputError
 from waferstress.formats.limits import check_size
-from waferstress.formats.metadata.file_names import from_name
-from waferstress.formats.metadata.header import StatedValues, read_header
+from waferstress.formats.metadata.stated import stated_values
 from waferstress.formats.options import ReadOptions
-from waferstress.formats.points.checks import check_complete, check_points
-from waferstress.formats.points.gaps import without_fill_values
+from waferstress.formats.points.finishing import finished_scan
 from waferstress.formats.points.joining import join
-from waferstress.formats.points.placing import in_wafer_axes
 from waferstress.formats.readers.any_format import read_raw
-from waferstress.formats.readers.raw_scan import RawScan
-from waferstress.formats.text.decoding import ASSUMED_ENCODING
 from waferstress.scan import Phase, Provenance, Scan
 
 __all__ = ["join", "parse", "read_file", "read_side"]
@@ -42,7 +37,8 @@ def parse(data: bytes, name: str, options: ReadOptions) -> Scan:
         raise InputError(f"{name}: {error}") from None
     except Exception as error:
         raise InputError(f"{name}: reading it failed unexpectedly ({error!r}); export the scan again") from error
-    return replace(scan, files=(Provenance(name, hashlib.sha256(data).hexdigest()),))
+    warnings = tuple(replace(warning, message=f"{name}: {warning.message}") for warning in scan.warnings)
+    return replace(scan, files=(Provenance(name, hashlib.sha256(data).hexdigest()),), warnings=warnings)
 
 
 def read_file(path: Path, options: ReadOptions) -> Scan:
@@ -98,30 +94,5 @@ def _read_path(path: Path, options: ReadOptions, folders: int) -> Scan:
 
 def _scan(data: bytes, name: str, options: ReadOptions) -> Scan:
     raw = read_raw(data, options)
-    notes = {"format": raw.format, **raw.notes}
-    named = from_name(name, options)
-    if tail := named.pop("tail", None):
-        notes["unread part of the name"] = tail
-    if options.name_pattern and not named:
-        notes["file name"] = "does not match name_pattern"
-    stated = _stated_values(raw, named, options)
-    check_complete(raw, stated.points)
-    z, filled = (raw.z, 0) if raw.marks_gaps else without_fill_values(raw.z)
-    if filled:
-        notes["unmeasured"] = f"{filled} heights that hold a fill value, such as -9999 or 0"
-    raw = replace(raw, z=z)
-    check_points(raw)
-    scan = in_wafer_axes(raw, stated, options)
-    return replace(scan, notes=notes | dict(scan.notes))
-
-
-def _stated_values(raw: RawScan, named: dict[str, str], options: ReadOptions) -> StatedValues:
-    """What the header and the file's name say or, if neither names a wafer, the name that the tool gave the data."""
-    assumed = raw.notes.get("encoding") == ASSUMED_ENCODING
-    stated = read_header(raw.entries, named, options, raw.decimal, assumed)
-    if not raw.saved_as or stated.header.wafer_id is not None:
-        return stated
-    saved = {"wafer_id": raw.saved_as} | from_name(raw.saved_as, options)
-    known = {"tail", *named, *stated.header.origins}
-    entries = [*raw.entries, *((key, value) for key, value in saved.items() if key not in known)]
-    return read_header(entries, named, options, raw.decimal, assumed)
+    stated, name_notes = stated_values(raw, name, options)
+    return finished_scan(replace(raw, notes={"format": raw.format, **raw.notes, **name_notes}), stated, options)

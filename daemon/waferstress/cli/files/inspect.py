@@ -59,6 +59,7 @@ def _facts(scan: "Scan") -> dict[str, Any]:
         "header": {f"{key}_m" if key.endswith(("thickness", "diameter")) else key: v for key, v in header.items()},
         "origins": dict(sorted(scan.header.origins.items())),
         "extra": dict(scan.header.extra),
+        "warnings": [{"code": warning.code, "message": warning.message} for warning in scan.warnings],
     }
 
 
@@ -73,6 +74,7 @@ def _show(facts: dict[str, Any]) -> None:
         "Points": _point_rows(facts),
         "Wafer": _header_rows(facts),
         "Other keys": extra,
+        "Warnings": [(warning["code"], warning["message"]) for warning in facts["warnings"]],
     }
     table = Table.grid(padding=(0, 2))
     table.add_column(max_width=26, overflow="fold")

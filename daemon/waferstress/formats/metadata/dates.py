@@ -4,7 +4,7 @@ import re
 import time
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 
-from waferstress.formats.options import option_advice
+from waferstress.formats.advice import option_advice
 
 _MONTHS = "jan,feb fév,mar mär mrz,apr avr,may mai,jun juin,jul juil,aug aoû,sep,oct okt,nov,dec dez déc"
 _MONTH_OF = {start: month for month, starts in enumerate(_MONTHS.split(","), 1) for start in starts.split()}

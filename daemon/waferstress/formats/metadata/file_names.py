@@ -2,6 +2,7 @@
 
 import re
 
+from waferstress.formats.metadata.name_temperatures import matched_temperature, split_temperature
 from waferstress.formats.name_patterns import ANGLE, any_of, compile_pattern
 from waferstress.formats.options import ReadOptions
 from waferstress.scan import Phase
@@ -38,11 +39,13 @@ def phase_of(word: str, options: ReadOptions) -> Phase | None:
 
 
 def from_name(name: str, options: ReadOptions) -> dict[str, str]:
-    """Read a file's name: any of wafer_id, lot, step, phase, recipe and angle as text, and its unexplained `tail`."""
+    """Read a file's name: any of wafer_id, lot, step, phase, recipe, angle and temperature, as text.
+
+    Two more entries are no header fields. `tail` is what stays unexplained after the phase, and `number` is a bare
+    number there, which may be an angle or a temperature.
+    """
     *folders, file = name.split("/")
-    extension = _EXTENSION.search(file)
-    has_extension = extension and not phase_of(extension[0][1:], options)
-    stem = _COPY.sub("", file[: extension.start()] if extension and has_extension else file).strip()
+    stem = stem_of(file, options)
     if options.name_pattern:
         found = _by_pattern(folders, stem, file, options.name_pattern, options)
     else:
@@ -50,12 +53,21 @@ def from_name(name: str, options: ReadOptions) -> dict[str, str]:
     return {key: value.strip() for key, value in found.items() if value and value.strip()}
 
 
+def stem_of(file: str, options: ReadOptions) -> str:
+    """A file's name without its extension, and without what marks it as a copy."""
+    extension = _EXTENSION.search(file)
+    if extension and not phase_of(extension[0][1:], options):
+        file = file[: extension.start()]
+    return _COPY.sub("", file).strip()
+
+
 def _by_pattern(folders: list[str], stem: str, file: str, text: str, options: ReadOptions) -> dict[str, str]:
     pattern = compile_pattern(text, phase_words(options))
     for depth in range(len(folders) + 1):
         for last in (stem, stem + "".join(_EXTENSION.findall(file)), file):
             if match := pattern.fullmatch("/".join([*folders[len(folders) - depth :], last])):
-                return {"wafer_id" if key == "wafer" else key: value for key, value in match.groupdict().items()}
+                found = {"wafer_id" if key == "wafer" else key: value for key, value in match.groupdict().items()}
+                return found | {"temperature": matched_temperature(match)}
     return {}
 
 
@@ -70,13 +82,24 @@ def _from_usual_name(stem: str, options: ReadOptions) -> dict[str, str]:
         return {}
     match = matches[-1]
     before, after = stem[: match.start()].rstrip("-_ ."), stem[match.end() :]
+    temperature = number = ""
+    if before or split_temperature(after)[0].strip("-_ .") == "":
+        after, temperature = split_temperature(after)
     wafer, angle = _marked_angle(before or after.lstrip("-_ ."))
     if before:
-        angle = _leading_angle(after) or angle
+        leading, is_marked = _leading_angle(after)
+        angle, number = leading or angle, "" if is_marked else leading
     elif _is_usual_angle(wafer):
         wafer, angle = "", wafer
     tail = after.strip("-_ .") if before and not angle and re.search(r"[^\W\d_]", after) else ""
-    return {"wafer_id": wafer, "phase": match[1], "angle": angle, "tail": tail}
+    return {
+        "wafer_id": wafer,
+        "phase": match[1],
+        "angle": angle,
+        "temperature": temperature,
+        "tail": tail,
+        "number": number,
+    }
 
 
 def _from_folder_and_name(folder: str, stem: str, options: ReadOptions) -> dict[str, str]:
@@ -94,18 +117,18 @@ def _marked_angle(text: str) -> tuple[str, str]:
     return (match[1] or "", match[2]) if match else (text, "")
 
 
-def _leading_angle(text: str) -> str:
-    """The angle at the start of what follows the phase word, if that is an angle."""
+def _leading_angle(text: str) -> tuple[str, bool]:
+    """The number that follows the phase word, if it can be an angle, and whether the name says that it is one."""
     if _NO_ANGLE.match(text):
-        return ""
+        return "", False
     text = re.sub(rf"^{_GAP}*(?:angle|ang|rot|theta){_GAP}?({ANGLE})$", r"_\1deg", text, flags=re.IGNORECASE)
     match = re.match(rf"(?:[_ ](?=-)|{_GAP}*)(-?{ANGLE})({_DEGREES})?(?:$|{_GAP}+(?:\D|\d{{4}}))", text, re.IGNORECASE)
     if not match:
-        return ""
+        return "", False
     # The 2 of W01_post_2 counts a measurement.
     size = abs(float(match[1].replace(",", ".")))
     counter = size % 2.5 != 0 and (size < 10 or match[1].startswith("0"))
-    return match[1] if match[2] or (size <= 360 and not counter) else ""
+    return match[1] if match[2] or (size <= 360 and not counter) else "", bool(match[2])
 
 
 def _is_usual_angle(text: str) -> bool:

@@ -6,7 +6,7 @@ Each function returns how far the coordinates must move, and refuses where the p
 import numpy as np
 
 from waferstress.errors import InputError
-from waferstress.formats.options import option_advice
+from waferstress.formats.advice import option_advice
 from waferstress.scan import Floats
 
 _ADVICE = f"use {option_advice('origin', 'edge')} if the middle of the scan is the wafer's centre, or 'centre' if 0 is"
@@ -14,6 +14,8 @@ _ADVICE = f"use {option_advice('origin', 'edge')} if the middle of the scan is t
 
 def line_centre(position: Floats, angle: Floats, z: Floats, diameter: float | None, origin: str | None) -> float:
     """The position along the lines at which the wafer's centre lies."""
+    if origin == "sample":
+        return _middle_of_the_measured(position, z)
     if origin == "centre" or (origin is None and not _one_sided(position)):
         return 0.0
     directions = np.unique(angle % 360)
@@ -28,6 +30,8 @@ def line_centre(position: Floats, angle: Floats, z: Floats, diameter: float | No
 
 def map_centre(x: Floats, y: Floats, z: Floats, origin: str | None) -> tuple[float, float]:
     """The x and y at which the wafer's centre lies."""
+    if origin == "sample":
+        return _middle_of_the_measured(x, z), _middle_of_the_measured(y, z)
     sided = [np.ptp(axis) > 0 and _one_sided(axis) for axis in (x, y)]
     if origin == "centre" or (origin is None and not any(sided)):
         return 0.0, 0.0
@@ -49,6 +53,20 @@ def map_centre(x: Floats, y: Floats, z: Floats, origin: str | None) -> tuple[flo
 
 def _middle(values: Floats) -> float:
     return float(values.min() + values.max()) / 2
+
+
+def _middle_of_the_measured(axis: Floats, z: Floats) -> float:
+    """The middle of the points that have a height.
+
+    On a grid it is a whole number of steps from the grid's own middle, so that two scans still have points in common.
+    """
+    middle, own = _middle(axis[~np.isnan(z)]), _middle(axis)
+    steps = np.diff(np.unique(axis))
+    if not len(steps) or np.ptp(steps) > 0.1 * steps.mean():
+        return middle
+    # Half a step either way, which a single pixel at the rim can make, moves nothing.
+    moves = np.trunc((middle - own) / steps.mean() * (1 + 1e-9) + 0.25 * np.sign(middle - own))
+    return float(np.round(own + moves * steps.mean(), 12))
 
 
 def _one_sided(values: Floats) -> bool:

@@ -6,11 +6,17 @@ from typing import Any
 
 import numpy as np
 
+from waferstress.cautions import Caution
 from waferstress.errors import InputError
-from waferstress.formats.options import option_advice
+from waferstress.formats.advice import option_advice
+from waferstress.formats.limits import SAME_TEMPERATURE_K
+from waferstress.formats.metadata.header import unread_warning
+from waferstress.formats.metadata.known_keys import OPTIONAL
+from waferstress.formats.text.column_roles import look_like_angles
 from waferstress.scan import Header, Origin, Scan
 
-_SHARED = [field.name for field in fields(Header) if field.name not in ("measured_at", "extra", "origins")]
+_MAY_DIFFER = ("measured_at", "extra", "origins", "temperature_c", "operator")
+_SHARED = [field.name for field in fields(Header) if field.name not in _MAY_DIFFER]
 
 
 def join(scans: Sequence[Scan]) -> Scan:
@@ -36,28 +42,52 @@ def join(scans: Sequence[Scan]) -> Scan:
     )
     notes = {key: note for key, note in ordered[0].notes.items() if all(s.notes.get(key) == note for s in ordered)}
     notes["angle"] = f"joined from {len(ordered)} files"
-    return Scan(x, y, z, angle_deg, _header(ordered), tuple(file for scan in ordered for file in scan.files), notes)
+    header, warnings = _header(ordered)
+    warnings += [warning for scan in ordered for warning in scan.warnings]
+    if look_like_angles(angle_deg):
+        # Numbers that divide the half turn evenly are angles after all.
+        warnings = [warning for warning in warnings if warning.code != "name_unclear"]
+    return Scan(
+        x, y, z, angle_deg, header, tuple(file for scan in ordered for file in scan.files), notes, tuple(warnings)
+    )
 
 
-def _header(scans: Sequence[Scan]) -> Header:
+def _header(scans: Sequence[Scan]) -> tuple[Header, list[Caution]]:
+    """The header that the lines share. Refuses lines that aren't of one measurement."""
     values: dict[str, Any] = {}
+    warnings = []
     for name in _SHARED:
         stating = [(scan, value) for scan in scans if (value := getattr(scan.header, name)) is not None]
-        for scan, value in stating:
-            first, wanted = stating[0]
-            if str(value).strip().casefold() != str(wanted).strip().casefold():
-                raise InputError(
-                    f"{_name(scan)}: its {name} is {value!r} but that of {_name(first)} is {wanted!r}; "
-                    "only the lines of one measurement can be joined"
-                )
-            values[name] = wanted
+        if not (contradiction := _contradiction(name, stating)):
+            values[name] = stating[0][1] if stating else None
+        elif name in OPTIONAL:
+            warnings.append(unread_warning(contradiction))
+        else:
+            raise InputError(f"{contradiction}; only the lines of one measurement can be joined")
+    values["operator"] = next((scan.header.operator for scan in scans if scan.header.operator), None)
+    values["measured_at"] = max((scan.header.measured_at for scan in scans if scan.header.measured_at), default=None)
+    temperatures = [scan.header.temperature_c for scan in scans if scan.header.temperature_c is not None]
+    if temperatures and np.ptp(temperatures) <= SAME_TEMPERATURE_K:
+        values["temperature_c"] = round(float(np.mean(temperatures)), 3)
+    elif temperatures:
+        warnings.append(
+            unread_warning(f"The lines' temperatures run from {min(temperatures):g} to {max(temperatures):g} C")
+        )
     origins: dict[str, Origin] = {}
     extra: dict[str, str] = {}
     for scan in reversed(scans):
         origins |= scan.header.origins
         extra |= scan.header.extra
-    times = [scan.header.measured_at for scan in scans if scan.header.measured_at]
-    return Header(**values, measured_at=max(times, default=None), extra=extra, origins=origins)
+    origins = {name: origin for name, origin in origins.items() if values.get(name) is not None}
+    return Header(**values, extra=extra, origins=origins), warnings
+
+
+def _contradiction(name: str, stating: Sequence[tuple[Scan, object]]) -> str | None:
+    for scan, value in stating:
+        first, wanted = stating[0]
+        if str(value).strip().casefold() != str(wanted).strip().casefold():
+            return f"{_name(scan)}: its {name} is {value!r} but that of {_name(first)} is {wanted!r}"
+    return None
 
 
 def _name(scan: Scan) -> str:

@@ -16,18 +16,19 @@ def in_wafer_axes(raw: RawScan, stated: StatedValues, options: ReadOptions) -> S
     if flipped := [axis for axis, flip in (("y", options.flip_y), ("z", options.flip_z)) if flip]:
         notes["flipped"] = " and ".join(flipped)
     z = -raw.z if options.flip_z else raw.z
+    what = "sample" if options.origin == "sample" else "scan"
     mirror = -1 if options.flip_y else 1
     if raw.y is not None:
         x0, y0 = map_centre(raw.x, raw.y, z, options.origin)
         if x0 or y0:
-            notes["centre"] = f"taken as the middle of the scan, the file's x = {x0 / MM:g} mm, y = {y0 / MM:g} mm"
+            notes["centre"] = f"taken as the middle of the {what}, the file's x = {x0 / MM:g} mm, y = {y0 / MM:g} mm"
         return Scan(raw.x - x0, mirror * (raw.y - y0), z, None, stated.header, notes=notes)
     angle = raw.angle_deg
     if angle is None:
-        angle = np.full(len(z), stated.angle_deg or 0.0)
-        notes["angle"] = f"from the {stated.angle_origin}" if stated.angle_origin else "not stated, so 0"
+        angle = np.full(len(z), raw.usual_angle_deg if stated.angle_deg is None else stated.angle_deg, dtype=float)
+        notes["angle"] = f"from the {stated.angle_origin}" if stated.angle_origin else f"not stated, so {angle[0]:g}"
     if centre := line_centre(raw.x, angle, z, stated.header.wafer_diameter, options.origin):
-        notes["centre"] = f"taken as the middle of the scan, the file's position {centre / MM:g} mm"
+        notes["centre"] = f"taken as the middle of the {what}, the file's position {centre / MM:g} mm"
     position, angle = raw.x - centre, mirror * angle
     # Rounded so that the line at 90 degrees has x = 0 exactly, and 190.1 is the same line as 10.1.
     cosine, sine = np.cos(np.radians(angle)).round(15), np.sin(np.radians(angle)).round(15)

@@ -5,17 +5,19 @@ import re
 import numpy as np
 
 from waferstress.errors import InputError
-from waferstress.formats.options import ReadOptions, option_advice
+from waferstress.formats.advice import option_advice
+from waferstress.formats.options import ReadOptions
 from waferstress.formats.readers.columns import placed_rows
-from waferstress.formats.readers.raw_scan import RawScan, find_unit
+from waferstress.formats.readers.grid import height_matrix
+from waferstress.formats.readers.raw_scan import RawScan
+from waferstress.formats.readers.stated_units import find_unit, general_unit
 from waferstress.formats.text.column_roles import look_like_angles
 from waferstress.formats.text.dialect import is_number
-from waferstress.formats.text.headings import heading, is_unit
+from waferstress.formats.text.headings import heading
 from waferstress.formats.text.table import Table, with_top_row_as_headings
+from waferstress.formats.unit_words import is_unit
 from waferstress.scan import Floats
-from waferstress.units import format_length, length_unit, parse_length
-
-ROW_ORDER = "y grows with each row; flip_y turns that round"
+from waferstress.units import length_unit
 
 
 def read_with_axes(table: Table, options: ReadOptions) -> RawScan | None:
@@ -40,7 +42,8 @@ def read_with_axes(table: Table, options: ReadOptions) -> RawScan | None:
         raise InputError(f"column {min(extra) + 1} has heights but no position above it; fill it in")
     lateral, height = _corner_units(corner)
     xy_unit = find_unit("xy_unit", lateral, table.entries, options)
-    z_unit = find_unit("z_unit", height or table.height_unit(), table.entries, options)
+    height = height or table.height_unit() or general_unit(table.entries, options, xy_unit.metres)
+    z_unit = find_unit("z_unit", height, table.entries, options)
     heights = height_matrix(table, used)
     placed = placed_rows(table, [first], np.count_nonzero(~np.isnan(heights), axis=1) > 0)
     if not placed.any():
@@ -52,41 +55,6 @@ def read_with_axes(table: Table, options: ReadOptions) -> RawScan | None:
     notes = {"columns": f"{side} down the first column", "unit of x and y": xy_unit.note, "unit of z": z_unit.note}
     z = heights[placed].ravel() * z_unit.metres
     return RawScan("height matrix with axes", x.ravel(), y.ravel(), z, None, table.entries, notes, len(placed))
-
-
-def read_bare(table: Table, options: ReadOptions) -> RawScan | None:
-    """Read heights that have no positions, at the spacing of pixel_size. None for any other table."""
-    if options.pixel_size is None or options.columns or (table.headings and table.dialect.needed > 1):
-        return None
-    width = table.dialect.width
-    if 1 < len(table.filled) < 4:
-        return None
-    pitch = parse_length(options.pixel_size)
-    stated = table.headings[0].unit if table.headings else table.height_unit()
-    unit = find_unit("z_unit", stated, table.entries, options)
-    # A separator at the end of every row is no column.
-    columns = list(range(width - 1 if table.filled[-1:] == [width - 2] and 0 in table.filled else width))
-    heights = height_matrix(table, columns) * unit.metres
-    notes = {"spacing": f"{format_length(pitch)}, from pixel_size", "unit of z": unit.note}
-    if len(columns) == 1:
-        z = heights.ravel()
-        return RawScan(
-            "column of heights", np.arange(len(z), dtype=np.float64) * pitch, None, z, None, table.entries, notes
-        )
-    x, y = centred_grid(heights.shape, pitch, pitch)
-    notes["rows"] = ROW_ORDER
-    return RawScan("bare height matrix", x, y, heights.ravel(), None, table.entries, notes, len(heights))
-
-
-def height_matrix(table: Table, columns: list[int]) -> Floats:
-    """The given columns of a table, side by side."""
-    return np.column_stack([table.column(at) for at in columns])
-
-
-def centred_grid(shape: tuple[int, ...], x_pitch: float, y_pitch: float) -> tuple[Floats, Floats]:
-    """x and y of a matrix's cells, row by row."""
-    rows, columns = (np.arange(count) - (count - 1) / 2 for count in shape)
-    return np.tile(columns * x_pitch, len(rows)), np.repeat(rows * y_pitch, len(columns))
 
 
 def _has_axis(table: Table) -> bool:

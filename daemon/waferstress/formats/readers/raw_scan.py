@@ -1,17 +1,13 @@
-"""What each format's reader hands back, and how it settles a unit."""
+"""What each format's reader hands back."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
 
-from waferstress.errors import InputError
-from waferstress.formats.options import ReadOptions, option_advice
-from waferstress.formats.text.key_values import KeyValue, field_of
-from waferstress.formats.text.rows import quoted
+from waferstress.cautions import Caution
+from waferstress.formats.text.key_values import KeyValue
 from waferstress.scan import Floats
-from waferstress.units import length_unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,34 +32,12 @@ class RawScan:
     """The format has a mark of its own for "not measured", so no height stands for that."""
     decimal: str = "."
     """The file's decimal mark, by which its header's numbers are read too."""
-
-
-@dataclass(frozen=True)
-class Unit:
-    """A unit of length, and words for `inspect` on where it came from."""
-
-    metres: float
-    note: str
-
-
-def find_unit(
-    option: Literal["xy_unit", "z_unit"], stated: str | None, entries: Sequence[KeyValue], options: ReadOptions
-) -> Unit:
-    """Settle the unit of positions or heights: from a column's heading, else the header, else the options."""
-    in_header = [value for key, value in entries if (field_of(key, options) or ("",))[0] == option]
-    given = options.xy_unit if option == "xy_unit" else options.z_unit
-    stated = stated or next(iter(in_header), None)
-    if stated and (metres := length_unit(stated)):
-        unused = f"; the file's own unit counts, not {option}" if given and length_unit(given) != metres else ""
-        return Unit(metres, f"{stated}, from the file{unused}")
-    if given and (metres := length_unit(given)):
-        return Unit(metres, f"{given}, from {option}")
-    what, example = ("positions", "mm") if option == "xy_unit" else ("heights", "um")
-    if stated is None:
-        raise InputError(
-            f"the {what} have no unit, and units are never guessed; name it with {option_advice(option, example)}"
-        )
-    garbled = "" if stated.isascii() else f", or the file's code page with {option_advice('encoding', 'gbk')}"
-    raise InputError(
-        f"the {what} have the unknown unit {quoted(stated)}; name it with {option_advice(option, example)}{garbled}"
-    )
+    makers_date: str | None = None
+    """The date and time in a maker's own format, as the file spells it."""
+    usual_date_order: str | None = None
+    """Where that format has an order of day and month of its own."""
+    warnings: tuple[Caution, ...] = ()
+    holds_slopes: bool = False
+    """`z` is then the slope along each line, which has yet to be integrated."""
+    usual_angle_deg: float = 0.0
+    """Of one line whose angle is stated nowhere."""

@@ -1,16 +1,20 @@
 """Tables with a column of positions and then one column of heights for each angle."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from waferstress.errors import InputError
 from waferstress.formats.options import ReadOptions
 from waferstress.formats.readers.columns import placed_rows
-from waferstress.formats.readers.raw_scan import RawScan, find_unit
+from waferstress.formats.readers.raw_scan import RawScan
+from waferstress.formats.readers.row_marks import unmeasured_rows
+from waferstress.formats.readers.stated_units import find_unit, find_unit_or_slope, general_unit
 from waferstress.formats.text.column_roles import given_column, look_like_angles
-from waferstress.formats.text.headings import DEGREES, Heading, heading
+from waferstress.formats.text.headings import Heading, heading
 from waferstress.formats.text.table import Table, with_top_row_as_headings
+from waferstress.formats.unit_words import DEGREES
 from waferstress.scan import Floats
 
 _ANGLE = re.compile(r"(\D*?)((?:(?<![^\W_])-)?\d{1,3}(?:[.,]\d+)?)\s*(°|deg(?:rees?)?(?![a-z])|grad)?(\D*)", re.I)
@@ -48,9 +52,16 @@ def _raw_scan(table: Table, options: ReadOptions, first: int, angles: dict[int, 
     stated = {at: unit for at in angles if (unit := table.headings[at].unit) and unit.casefold() not in DEGREES}
     common = next(iter(stated.values())) if len(set(stated.values())) == 1 else table.height_unit()
     xy_unit = find_unit("xy_unit", table.headings[first].unit, table.entries, options)
-    z_units = {at: find_unit("z_unit", stated.get(at, common), table.entries, options) for at in angles}
-    z = np.array([table.column(at) * unit.metres for at, unit in z_units.items()])
-    placed = placed_rows(table, [first], ~np.isnan(z).all(axis=0))
+    common = common or general_unit(table.entries, options, xy_unit.metres)
+    z_units = {at: find_unit_or_slope("z_unit", stated.get(at, common), table.entries, options) for at in angles}
+    slopes = {unit.is_slope for unit in z_units.values()} | {
+        True for at in angles if "slope" in table.headings[at].words
+    }
+    if len(slopes) > 1:
+        raise InputError("some columns hold slopes and have a unit of length, or hold heights; mend their headings")
+    unmeasured, warnings = unmeasured_rows(table, options)
+    z = np.where(unmeasured, np.nan, [table.column(at) * unit.metres for at, unit in z_units.items()])
+    placed = placed_rows(table, [first], np.count_nonzero(~np.isnan(z), axis=0) > 0)
     position = table.column(first)[placed] * xy_unit.metres
     notes = {
         "columns": f"position in {table.describe(first)}, and {len(angles)} of heights",
@@ -58,7 +69,8 @@ def _raw_scan(table: Table, options: ReadOptions, first: int, angles: dict[int, 
         "unit of z": " and ".join(dict.fromkeys(unit.note for unit in z_units.values())),
     }
     x, angle_deg = np.tile(position, len(angles)), np.repeat(list(angles.values()), len(position))
-    return RawScan("one column per angle", x, None, z[:, placed].ravel(), angle_deg, table.entries, notes, len(placed))
+    raw = RawScan("one column per angle", x, None, z[:, placed].ravel(), angle_deg, table.entries, notes, len(placed))
+    return replace(raw, warnings=warnings, holds_slopes=slopes.pop())
 
 
 def _position_column(table: Table) -> int:
@@ -74,7 +86,7 @@ def _angle(label: Heading) -> tuple[float, bool] | None:
         return None
     words = heading(f"{match[1]} {match[4]}").words
     roles = [heading(word).role for word in words]
-    if not all(role and role[0] in ("z", "angle") for role in roles):
+    if not all(role and role[0] in ("z", "slope", "angle") for role in roles):
         return None
     marked = bool(match[3]) or (label.unit or "").casefold() in DEGREES or any(r and r[0] == "angle" for r in roles)
     return float(match[2].replace(",", ".")), marked

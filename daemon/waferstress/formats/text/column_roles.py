@@ -3,27 +3,28 @@
 import numpy as np
 
 from waferstress.errors import InputError
-from waferstress.formats.options import ReadOptions, Role, option_advice
-from waferstress.formats.text.dialect import is_number
+from waferstress.formats.advice import option_advice
+from waferstress.formats.options import ReadOptions, Role
+from waferstress.formats.text.dialect import is_number, quoted
 from waferstress.formats.text.headings import Heading, comparable
-from waferstress.formats.text.rows import quoted
 from waferstress.formats.text.table import Table
 from waferstress.scan import Floats
 from waferstress.units import length_unit
 
+ROW_MARKS: tuple[Role, ...] = ("valid", "invalid")
 _ADVICE = f"name the columns with {option_advice('columns', 'x,y,z')}, or as angle,position,z or skip,position,z"
 
 
 def find_roles(table: Table, options: ReadOptions) -> dict[Role, int]:
     """The column for each role: from the options, else the headings, else the look of the numbers."""
-    if options.columns and "z" not in options.columns:
+    if options.columns and options.columns.keys().isdisjoint({"z", "slope"}):
         raise InputError(
             f"columns names only {', '.join(options.columns)}, which needs a row of angles or positions above the "
             f"heights, and the table has {_listed(table)}; {_ADVICE}"
         )
     if options.columns:
         return {role: given_column(table, column) for role, column in options.columns.items()}
-    if any(label.role for label in table.headings):
+    if any(label.role and label.role[0] not in ROW_MARKS for label in table.headings):
         return _from_headings(table)
     return _from_numbers(table, options)
 
@@ -77,21 +78,24 @@ def _from_headings(table: Table) -> dict[Role, int]:
 def _layout(table: Table, found: dict[Role, int]) -> dict[Role, int]:
     if found.keys() >= {"x", "y", "z"}:
         return {"x": found["x"], "y": found["y"], "z": found["z"]}
-    position, z = found.get("position", found.get("x")), found.get("z", found.get("y"))
-    if position is not None and z is not None:
-        roles: dict[Role, int] = {"position": position, "z": z}
+    position = found.get("position", found.get("x"))
+    height: Role = "z" if "z" in found else "slope" if "slope" in found else "y"
+    if position is None and height != "y":
+        position = found.pop("y", None)
+    if position is not None and height in found and (height == "y" or "y" not in found):
+        roles: dict[Role, int] = {"position": position, "slope" if height == "slope" else "z": found[height]}
         if "angle" in found:
             roles["angle"] = found["angle"]
         # A line's x and y are its position and height, unless another column could be the third of a map.
-        others = [at for at in table.filled if at not in roles.values() and not _counts_rows(table.values[:, at])]
-        if "z" in found and "y" not in found and (found.keys() & {"position", "angle"} or not others):
-            return roles
-        no_map = all(_is_no_coordinate(table.headings[at]) for at in others) and _runs_one_way(
-            table.values[:, position]
-        )
-        if "z" in found and "y" not in found and no_map:
-            return roles
-        if not others and ("angle" in found or _runs_one_way(table.values[:, position])):
+        taken = {*roles.values(), *(found[mark] for mark in ROW_MARKS if mark in found)}
+        others = [at for at in table.filled if at not in taken and not _counts_rows(table.values[:, at])]
+        one_way = _runs_one_way(table.values[:, position])
+        if height == "y":
+            is_line = not others and ("angle" in found or one_way)
+        else:
+            no_map = one_way and all(_is_no_coordinate(table.headings[at]) for at in others)
+            is_line = bool(found.keys() & {"position", "angle"}) or not others or no_map
+        if is_line:
             return roles
     raise InputError(
         f"the headings don't say where positions and heights are: the table has {_listed(table)}; {_ADVICE}"
@@ -105,7 +109,7 @@ def _from_numbers(table: Table, options: ReadOptions) -> dict[Role, int]:
         raise InputError(f"line {line} has numbers but starts with {cell}; mend that cell, or {_ADVICE}")
     if any(label.name for label in table.headings):
         raise InputError(f"none of the headings is known: the table has {_listed(table)}; {_ADVICE}")
-    if not table.headings and not (options.xy_unit and options.z_unit) and not table.entries:
+    if not table.headings and len(filled) < 4 and not (options.xy_unit and options.z_unit) and not table.entries:
         raise InputError(
             f"the file is {len(filled)} bare columns with no units, and units are never guessed; name them with "
             f"{option_advice('xy_unit', 'mm')} and {option_advice('z_unit', 'um')}"
@@ -119,7 +123,8 @@ def _from_numbers(table: Table, options: ReadOptions) -> dict[Role, int]:
             return {"x": filled[0], "y": filled[1], "z": filled[2]}
     raise InputError(
         f"the table's {len(filled)} columns have no headings that name them or their units; {_ADVICE}; "
-        f"for heights alone, give their spacing with {option_advice('pixel_size', '1mm')}"
+        f"for heights alone, give their spacing with {option_advice('pixel_size', '1mm')} "
+        f"and their unit with {option_advice('z_unit', 'um')}"
     )
 
 

@@ -4,7 +4,7 @@ import codecs
 import re
 
 from waferstress.errors import InputError
-from waferstress.formats.options import option_advice
+from waferstress.formats.advice import option_advice
 
 ASSUMED_ENCODING = "cp1252 (assumed)"
 ENCODING_ADVICE = f"save the file as UTF-8, or name its code page with {option_advice('encoding', 'gbk')}"
@@ -28,7 +28,7 @@ _NOT_WESTERN = re.compile(r"[^\x00-\x7fÀ-ÿµ°]|[^\x00-\x7f]{3}")
 
 def decode(data: bytes, encoding: str | None) -> tuple[str, str] | None:
     """Decode a file: its text with LF line ends, and its encoding. None for a binary file."""
-    marked = _marked(data)
+    marked = marked_encoding(data)
     if marked is None and (b"\0" in data or len(_CONTROL.findall(data, 0, 512)) > 8):
         if _CONTROL.search(data.rstrip(b"\0")):
             return None
@@ -45,7 +45,8 @@ def is_garbled(text: str) -> bool:
     return _NOT_WESTERN.search(text) is not None
 
 
-def _marked(data: bytes) -> str | None:
+def marked_encoding(data: bytes) -> str | None:
+    """The Unicode encoding that a file's first bytes show, if they show one."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

@@ -7,13 +7,33 @@ from collections import Counter
 from dataclasses import dataclass
 
 from waferstress.errors import InputError
-from waferstress.formats.options import option_advice
+from waferstress.formats.advice import option_advice
 
 SEPARATOR_NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", None: "spaces"}
 MISSING = frozenset(
-    {"", "nan", "-nan", "+nan", "na", "n/a", "#n/a", "#nv", "null", "none", "nodata", "no data", "bad", "invalid"}
+    {
+        "",
+        "nan",
+        "-nan",
+        "+nan",
+        "na",
+        "n/a",
+        "#n/a",
+        "#nv",
+        "#n/d",
+        "#n/b",
+        "null",
+        "none",
+        "nodata",
+        "no data",
+        "bad",
+        "invalid",
+    }
     | {"-", "--", "---", "–", "—", "1.#qnan", "-1.#ind", "-nan(ind)"}
 )
+SUMMARY = re.compile(r"^\W*(?:total|sum|summe|mean|average|avg|median|min|max|std(?:ev)?)\W", re.I | re.MULTILINE)
+"""The start of a row of totals, below a table."""
+_SPREADSHEET_ERROR = re.compile(r"#[¡¿]?[^\W\d_]{2,12}(?:/0)?[!?]|Err: ?\d{3}")
 _SPACERS = "'’ \u00a0\u202f\u2009"
 _NUMBER = re.compile(
     rf"[-+−–]?(?:\d+[.,]?\d*|[.,]\d+|[1-9]\d{{0,2}}(?:[.,{_SPACERS}]\d{{3}})+(?:[.,]\d+)?)(?:[eEdD][-+−]?\d+)?"
@@ -69,7 +89,13 @@ def is_number(cell: str) -> bool:
 
 
 def is_text(cell: str) -> bool:
-    return not is_number(cell) and cell.casefold() not in MISSING
+    """Whether a cell is a word. A spreadsheet's error, such as #REF!, stands where a number should be."""
+    return not is_number(cell) and cell.casefold() not in MISSING and not _SPREADSHEET_ERROR.fullmatch(cell)
+
+
+def quoted(text: str) -> str:
+    """A piece of the file, short enough for a message."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
 def raw_cells(line: str, separator: str) -> list[str]:

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from waferstress.errors import InputError
 from waferstress.formats.options import ReadOptions
-from waferstress.formats.text.dialect import Dialect, is_number, split
-from waferstress.formats.text.headings import Heading, comparable, heading, is_unit
+from waferstress.formats.text.dialect import Dialect, is_number, quoted, split
+from waferstress.formats.text.headings import Heading, comparable, heading, is_quantity
 from waferstress.formats.text.key_values import field_of
-from waferstress.formats.text.rows import quoted
+from waferstress.formats.unit_words import is_unit
 
 
 def find_headings(above: dict[int, str], dialect: Dialect, options: ReadOptions) -> tuple[list[str], list[Heading]]:
@@ -32,7 +32,8 @@ def find_headings(above: dict[int, str], dialect: Dialect, options: ReadOptions)
 
 
 def _is_stray_row(cells: list[str], line: str, options: ReadOptions) -> bool:
-    return any(map(is_number, cells)) and not line.startswith("#") and not field_of(cells[0], options)
+    has_numbers = any(map(is_number, cells)) or (len(cells) > 1 and all(map(is_quantity, cells)))
+    return has_numbers and not line.startswith("#") and not field_of(cells[0], options)
 
 
 def _heading_cells(line: str, dialect: Dialect) -> list[str]:

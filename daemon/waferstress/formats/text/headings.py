@@ -5,10 +5,8 @@ import unicodedata
 from dataclasses import dataclass
 
 from waferstress.formats.options import Role
-from waferstress.units import length_unit
-
-DEGREES = ("°", "o", "deg", "degs", "degree", "degrees", "grad", "度")
-RADIANS = ("rad", "radian", "radians")
+from waferstress.formats.unit_words import is_typed_unit, is_unit, slope_size
+from waferstress.units import length_unit, temperature_scale
 
 # A column with a word of the first kind is taken before one with a word of the second.
 _WORDS: dict[Role, tuple[str, str]] = {
@@ -20,11 +18,17 @@ _WORDS: dict[Role, tuple[str, str]] = {
     ),
     "angle": ("angle winkel ángulo angulo 角度", "theta θ phi φ azimuth rotation orientation direction"),
     "position": ("position pos lateral posición posicion 位置", "distance dist r radius radial location abstand weg"),
+    "slope": ("slope slopes steigung neigung pente 傾き 斜率", "gradient tilt"),
+    "valid": ("valid validity gültig gueltig valide 有効 有效", ""),
+    "invalid": ("invalid ungültig ungueltig masked excluded 無効 无效", ""),
 }
 _ROLES = {word: (role, rank) for role, ranks in _WORDS.items() for rank in (0, 1) for word in ranks[rank].split()}
 _FILLERS = {"axis", "coord", "coordinate", "value", "values", "data", "scan", "stage", "wafer", "total", "measured"}
-_FILLERS |= {"line", "of", "at"}
+_FILLERS |= {"line", "of", "at", "is"}
+_TEMPERATURE = ("temperature", "temperatur", "temp", "temp.")
 _BRACKETED = re.compile(r"[(\[{<]\s*(?:in\s+)?([^()\[\]{}<>]*?)\s*[)\]}>]", re.IGNORECASE)
+_QUANTITY = re.compile(r"([-+−]?[\d.,]*\d(?:[eE][-+]?\d+)?)\s?([^\d\s.,]{1,12})")
+_TRAILING_RATIO = re.compile(r"(.*?\S)(?:\s+in\s+|[\s_]+)([^\W_]+/[^\W_]+)")
 _TRAILING = re.compile(r"(.*?\S)(\s+in\s+|_in_|\s*[/_,:-]\s*|\s+)([^\s/_,:-]+)", re.IGNORECASE)
 
 
@@ -61,15 +65,25 @@ def heading(text: str) -> Heading:
     if brackets := list(_BRACKETED.finditer(plain)):
         chosen = max(reversed(brackets), key=lambda match: (length_unit(match[1]) is not None, is_unit(match[1])))
         return Heading(text, f"{plain[: chosen.start()]} {plain[chosen.end() :]}".strip(), chosen[1] or None)
+    if (ratio := _TRAILING_RATIO.fullmatch(plain)) and slope_size(ratio[2]):
+        return Heading(text, ratio[1], ratio[2])
     match = _TRAILING.fullmatch(plain)
+    if match and match[1].casefold().endswith(_TEMPERATURE) and temperature_scale(match[3]):
+        return Heading(text, match[1], match[3])
     # "Profile A" is a name, not a profile in ångström.
-    if match and is_unit(match[3]) and not (match[3] in "Aa" and match[2].isspace()):
+    if match and is_unit(match[3]) and not (match[3] in "AaVv" and match[2].isspace()):
         return Heading(text, match[1], match[3])
     return Heading(text, plain, None)
 
 
-def is_unit(word: str) -> bool:
-    return length_unit(word) is not None or word.casefold() in DEGREES + RADIANS
+def split_quantity(cell: str) -> tuple[str, str | None]:
+    """A cell such as "12.3 um" as its number and its unit. Any other cell stays whole, with None."""
+    match = _QUANTITY.fullmatch(cell)
+    return (match[1], match[2]) if match and is_typed_unit(match[2]) else (cell, None)
+
+
+def is_quantity(cell: str) -> bool:
+    return split_quantity(cell)[1] is not None
 
 
 def comparable(text: str) -> str:

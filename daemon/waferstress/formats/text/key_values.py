@@ -7,8 +7,10 @@ from typing import TypeAlias
 
 from waferstress.formats.options import ReadOptions
 from waferstress.formats.text.dialect import raw_cells
-from waferstress.formats.text.headings import comparable, heading, is_unit
+from waferstress.formats.text.headings import comparable, heading
+from waferstress.formats.unit_words import is_unit
 from waferstress.inputs import HEADER_INPUTS, INPUTS
+from waferstress.units import temperature_scale
 
 KeyValue: TypeAlias = tuple[str, str]
 
@@ -25,11 +27,13 @@ _NAMES = {
     **{name: " ".join(INPUTS[name].header_names) for name in HEADER_INPUTS},
     "angle": "angle scanangle rotation theta",
     "points": "points numberofpoints numpoints datapoints pointcount",
+    "temperature": "temperature wafertemperature sampletemperature stagetemperature chucktemperature temp temperatur",
+    "operator": "operator operatorname operatorid measuredby user username bediener benutzer",
     "xy_unit": "xyunit xyunits lateralunit lateralunits positionunit positionunits xunit xunits",
     "z_unit": "zunit zunits heightunit heightunits valueunit valueunits",
 }
 _FIELDS = {name: (field, rank) for field, names in _NAMES.items() for rank, name in enumerate(names.split())}
-_OTHER_KEYS = {"slot", "slotno", "slotid", "cassette", "operator", "user", "tool", "toolid", "product", "comment"}
+_OTHER_KEYS = {"slot", "slotno", "slotid", "cassette", "tool", "toolid", "product", "comment"}
 _BETWEEN_PAIRS = re.compile(r"(?<=[^\s:=,;|])(?: {2,}| *\| *)(?=[^\W\d_]{2,}(?: [^\W\d_]+){0,2} ?[:=] ?\S)")
 _PAIR = re.compile(r"(?=[^:=]*?[^\W\d])([^:=]+)[:=]\s*(\S.*)", re.DOTALL)
 
@@ -41,6 +45,8 @@ def field_of(key: str, options: ReadOptions) -> tuple[str, int] | None:
         if comparable(own) and (comparable(own) in names or comparable(heading(own).name) == names[0]):
             return field, 0
     found = _FIELDS.get(names[0]) or _FIELDS.get(names[1])
+    if names[1] == "t" and temperature_scale(heading(key).unit or ""):
+        found = _FIELDS["temp"]
     replaced = found and {"time": "measured_at"}.get(found[0], found[0])
     if replaced in options.header_keys and not (found and found[0] == "time" and options.header_keys["measured_at"]):
         return None
@@ -59,7 +65,7 @@ def value_of(entries: Sequence[KeyValue], *names: str) -> str | None:
 def entries_of(lines: Sequence[str], separator: str | None, options: ReadOptions) -> list[KeyValue]:
     """The keys and values in the lines around a table, in any of the usual styles."""
     entries: list[KeyValue] = []
-    parts = (part for line in lines for part in _pairs_of_one_line(line[:20_000]))
+    parts = (part for line in lines for part in _pairs_of_one_line(line[:20_000].replace("\uff1a", ":")))
     rows = deque(_cells(part, separator, options) for part in parts)
     while rows:
         cells, joint = rows.popleft()
@@ -140,4 +146,6 @@ def _starts_pair(cell: str, value: str, after_inline: bool, options: ReadOptions
     if value.casefold().endswith("day"):
         # Monday, March 2, 2026
         return field_of(cell, options) is not None
-    return cell[:1].isalpha() and not is_unit(cell) and cell.upper() not in ("AM", "PM", "UTC")
+    is_rest_of_value = is_unit(cell) or cell.upper() in ("AM", "PM", "UTC")
+    is_rest_of_value |= value[-1:].isdigit() and temperature_scale(cell) is not None
+    return cell[:1].isalpha() and not is_rest_of_value

@@ -10,15 +10,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from waferstress.errors import InputError
+from waferstress.formats.advice import option_advice
 from waferstress.formats.limits import MAX_CELLS, MAX_HEADER_LINES, check_count
-from waferstress.formats.options import option_advice
-from waferstress.formats.text.dialect import Dialect, is_number, is_text, split
+from waferstress.formats.text.dialect import SUMMARY, Dialect, is_number, is_text, quoted, split
 from waferstress.scan import Floats
 
 _CHUNK = 2**19
 _WIDEST_TABLE_OF_POINTS = 64
 _START_OF_NUMBER = re.compile(r"[-+]?[\d.,]*(?:(?<=\d)[eE][-+]?\d*)?")
-_SUMMARY = re.compile(r"^\W*(?:total|sum|summe|mean|average|avg|median|min|max|std(?:ev)?)\W", re.I | re.MULTILINE)
 
 
 @dataclass
@@ -57,7 +56,7 @@ class RowReader:
 
     def _read_with_numpy(self, rows: list[str]) -> Floats | None:
         separator, text = self.dialect.separator, "\n" + "\n".join(rows) + "\n"
-        if self.labels and _SUMMARY.search(text):
+        if self.labels and SUMMARY.search(text):
             return None
         if self.dialect.decimal == ",":
             if "." in text or separator == "," or self.labels:
@@ -120,7 +119,7 @@ class RowReader:
 
     def _is_data(self, cells: list[str]) -> bool:
         first = self.dialect.first_number
-        if len(cells) <= first or _SUMMARY.match(f"{cells[0]} ") or (cells[0].startswith("# ") and not first):
+        if len(cells) <= first or SUMMARY.match(f"{cells[0]} ") or (cells[0].startswith("# ") and not first):
             return False
         lead = cells[first].removesuffix("°")
         if is_text(lead):
@@ -152,11 +151,6 @@ class RowReader:
         return values
 
 
-def quoted(text: str) -> str:
-    """A piece of the file, short enough for a message."""
-    return repr(text if len(text) <= 60 else text[:57] + "...")
-
-
 def _chunks(text: str, start: int) -> Iterator[list[str]]:
     while start < len(text):
         end = text.find("\n", start + _CHUNK) % (len(text) + 1)
@@ -175,7 +169,7 @@ def _refuse_cut_row(text: str, start: int, dialect: Dialect) -> None:
         return
     *above, last = (split(line, dialect.separator) for line in tail)
     first = dialect.first_number
-    if not any(last) or len(last) <= first or not _START_OF_NUMBER.fullmatch(last[first]) or _SUMMARY.match(tail[-1]):
+    if not any(last) or len(last) <= first or not _START_OF_NUMBER.fullmatch(last[first]) or SUMMARY.match(tail[-1]):
         return
     column = dialect.needed - 1
     if len(last) <= column or (len(last) == column + 1 and _lost_digits(last[column], above, column)):

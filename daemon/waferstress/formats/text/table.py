@@ -1,22 +1,27 @@
 """Finds the table in a text: the lines above it, its headings and its numbers."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
 
 import numpy as np
 
 from waferstress.errors import InputError
-from waferstress.formats.limits import MAX_HEADER_LINES, MAX_POINTS, check_count
+from waferstress.formats.limits import MAX_HEADER_LINES, MAX_POINTS, SAME_TEMPERATURE_K, check_count
 from waferstress.formats.options import ReadOptions
-from waferstress.formats.text.dialect import SEPARATOR_NAMES, Dialect, find_dialect, is_number, is_text, split
+from waferstress.formats.text.dialect import SEPARATOR_NAMES, Dialect, find_dialect, is_number, is_text, quoted, split
+from waferstress.formats.text.document import Document
 from waferstress.formats.text.heading_row import find_headings
-from waferstress.formats.text.headings import Heading, comparable, heading, is_unit
+from waferstress.formats.text.headings import Heading, comparable, heading
 from waferstress.formats.text.key_values import KeyValue, entries_of, field_of
-from waferstress.formats.text.rows import RowReader, quoted
+from waferstress.formats.text.rows import RowReader
+from waferstress.formats.unit_words import is_unit
 from waferstress.scan import Floats
 
+_WIDEST_WITH_KEYS = 64
+_WITH_VALUE = re.compile(r"[)\]\w]\"?\s*[:=,;\t]\s*\"?[-+]?[\d.]|[)\]]\s+[-+]?[\d.]")
+_SHAPES = frozenset({"warp", "warpage", "flatness", "opd", "topographie", "durchbiegung"})
 _EXCEL_HINT = re.compile(r'"?sep=.?"?[,;\t]*', re.IGNORECASE)
 
 
@@ -33,6 +38,8 @@ class Table:
     line_numbers: Floats
     faults: Mapping[int, str]
     dialect: Dialect
+    text: str
+    """The whole file."""
 
     @property
     def filled(self) -> list[int]:
@@ -44,21 +51,41 @@ class Table:
             raise InputError(self.faults[index])
         return self.values[:, index]
 
+    def cells(self, index: int) -> list[str]:
+        """A column's cells as they are written. This is slow beside `column`."""
+        lines = self.text.split("\n")
+        rows = (split(lines[int(number) - 1], self.dialect.separator) for number in self.line_numbers)
+        return [row[index] if index < len(row) else "" for row in rows]
+
     def describe(self, index: int) -> str:
         text = self.headings[index].text if self.headings else ""
         return f"column {index + 1} ({quoted(text)})" if text else f"column {index + 1}"
 
     def height_unit(self) -> str | None:
-        """A unit in a title such as "Height (um)" or "Bow scan, z in nm"."""
-        labels = [heading(part) for title in self.titles for part in re.split(r"[,;\t]", title)[:10]]
-        units = {label.unit for label in labels if label.unit and is_unit(label.unit) and _names_height(label)}
-        return units.pop() if len(units) == 1 else None
+        """The unit in a title such as "Bow map [um]", or else in a key such as "Max height (um)"."""
+        return self.title_unit() or _one_unit(self.titles, _names_height)
+
+    def title_unit(self) -> str | None:
+        """The unit in a title such as "Height (um)" or "Bow scan, z in nm"."""
+        return _one_unit([title for title in self.titles if not _WITH_VALUE.search(title)], _names_shape)
 
     def notes(self) -> dict[str, str]:
         return {"separator": SEPARATOR_NAMES[self.dialect.separator], "decimal mark": f"'{self.dialect.decimal}'"}
 
 
-def find_table(text: str, options: ReadOptions) -> Table | None:
+def table_of(document: Document, options: ReadOptions, bare: bool = False) -> Table | None:
+    """The one table of numbers in a text file or workbook. None if there is none.
+
+    Where the heights are `bare`, a row's place is its position, so rows without a height count too.
+    """
+    bare = bare or options.pixel_size is not None
+    if document.sheet is None:
+        return find_table(document.text, options, bare)
+    table = find_table(document.text, options.model_copy(update={"decimal": None}), bare)
+    return table and replace(table, entries=[*table.entries, *entries_of(document.other_sheets, "\t", options)])
+
+
+def find_table(text: str, options: ReadOptions, bare: bool = False) -> Table | None:
     """The one table of numbers in a text, with the keys and headings around it. None if there is none."""
     check_count(text.count("\n"), MAX_POINTS + MAX_HEADER_LINES, "lines")
     earliest, _, last = (options.table_lines or "1-").partition("-")
@@ -67,7 +94,7 @@ def find_table(text: str, options: ReadOptions) -> Table | None:
         end = _offset_of(int(last) + 1, text if text.endswith("\n") else text + "\n")
         text, below = text[:end], text[end:].split("\n", MAX_HEADER_LINES)[:MAX_HEADER_LINES]
     dialect = find_dialect(text[_offset_of(int(earliest), text) :], options.decimal)
-    found = dialect and _find_start(text, dialect, int(earliest), bare=options.pixel_size is not None)
+    found = dialect and _find_start(text, dialect, int(earliest), bare)
     if not dialect or not found:
         return None
     above, start, first_line = found
@@ -83,18 +110,19 @@ def find_table(text: str, options: ReadOptions) -> Table | None:
     joined = takewhile(lambda column: column[0] < dialect.needed or column[1].text, enumerate(headings))
     keyed = {at: key for at, label in joined if (key := _key_column(at, label, options))}
     reader = RowReader(dialect, {at: [] for at in (*dialect.text_columns, *keyed)})
-    values, line_numbers = reader.read(text, start, first_line, keep_empty=options.pixel_size is not None)
+    values, line_numbers = reader.read(text, start, first_line, keep_empty=bare)
     entries = entries_of([*titles, *reader.remarks, *below], dialect.separator, options)
     for at, key in keyed.items():
         # Two wafers or phases in one table must be noticed. A varying "Step" or "Sample" only counts the rows.
         if len(reader.labels[at]) == 1 or (key in ("wafer_id", "lot", "phase") and headings[at].words != ["sample"]):
             entries += [(headings[at].text, value) for value in reader.labels[at]]
+    entries += _temperature_of(headings, values, options)
     faults = {
         at: f"column {at + 1} holds text, such as {quoted(seen[0])}; write bare numbers, and the unit in the heading"
         for at, seen in reader.labels.items()
         if seen
     }
-    return Table(titles, entries, headings, values, line_numbers, faults | reader.faults, dialect)
+    return Table(titles, entries, headings, values, line_numbers, faults | reader.faults, dialect, text)
 
 
 def with_top_row_as_headings(table: Table) -> Table:
@@ -103,8 +131,21 @@ def with_top_row_as_headings(table: Table) -> Table:
     return replace(table, headings=headings, values=table.values[1:], line_numbers=table.line_numbers[1:])
 
 
+def _one_unit(titles: Sequence[str], is_meant: Callable[[Heading], bool]) -> str | None:
+    labels = [heading(part) for title in titles for part in re.split(r"[,;\t]", title)[:10]]
+    units = {label.unit for label in labels if label.unit and is_unit(label.unit) and is_meant(label)}
+    return units.pop() if len(units) == 1 else None
+
+
 def _names_height(label: Heading) -> bool:
     return not re.search(r"\d", label.name) and any(heading(word).role == ("z", 0) for word in label.words)
+
+
+def _names_shape(label: Heading) -> bool:
+    """A title may name its wafer too, as "Bow map W01 [um]" does, but the unit of "Bow of a 100 mm" is the number's."""
+    roles = {role[0] for word in label.words if (role := heading(word).role)}
+    of_a_number = re.search(rf"\d\s*{re.escape(label.unit or '')}\W*$", label.text)
+    return ("z" in roles or not _SHAPES.isdisjoint(label.words)) and roles <= {"z"} and not of_a_number
 
 
 def _offset_of(line: int, text: str) -> int:
@@ -156,4 +197,14 @@ def _key_column(index: int, label: Heading, options: ReadOptions) -> str | None:
     if not label.text or label.role or given & {str(index + 1), comparable(label.text), comparable(label.name)}:
         return None
     found = None if is_number(label.text) else field_of(label.text, options)
-    return found[0] if found and found[0] not in ("points", "angle") else None
+    return found[0] if found and found[0] not in ("points", "angle", "temperature") else None
+
+
+def _temperature_of(headings: Sequence[Heading], values: Floats, options: ReadOptions) -> list[KeyValue]:
+    """A column of temperatures as a header's entry: their mean or, if they are far apart, both extremes."""
+    for at, label in enumerate(headings[:_WIDEST_WITH_KEYS]):
+        known = field_of(label.text, options)
+        if known and known[0] == "temperature" and len(column := values[~np.isnan(values[:, at]), at]):
+            stated = [column.mean()] if np.ptp(column) <= SAME_TEMPERATURE_K else [column.min(), column.max()]
+            return [(label.text, f"{value:.2f}") for value in stated]
+    return []

@@ -7,8 +7,9 @@ import zipfile
 from typing import Any
 
 from waferstress.errors import InputError
+from waferstress.formats.advice import option_advice
 from waferstress.formats.limits import MAX_HEADER_LINES, MAX_SHEET_CELLS, MAX_UNPACKED_BYTES, check_count, check_size
-from waferstress.formats.options import ReadOptions, option_advice
+from waferstress.formats.options import ReadOptions
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 _FILLED_CELL = re.compile(rb'c r="([A-Z]{1,3})(\d+)"[^>/]*>')
@@ -32,19 +33,20 @@ def is_workbook(data: bytes) -> bool:
 
 def sheet_text(data: bytes, options: ReadOptions) -> tuple[str, str, list[str]]:
     """The scan's sheet as tab-separated text, a line for each row; its name; and the lines of the other sheets."""
-    sheets = _sheets(data, options.sheet)
-    rows = {name: len(_DATA_ROW.findall(text, 0, 2**20)) for name, text in sheets.items()}
-    tables = [name for name in sheets if rows[name] >= 10]
+    texts = sheets(data, options.sheet)
+    rows = {name: len(_DATA_ROW.findall(text, 0, 2**20)) for name, text in texts.items()}
+    tables = [name for name in texts if rows[name] >= 10]
     if len(tables) > 1:
         raise InputError(
             f"the sheets {_listed(tables)} all hold tables; choose one with {option_advice('sheet', tables[0])}"
         )
     name = max(rows, key=lambda name: rows[name])
-    text = sheets.pop(name)
-    return text, name, "".join(sheets.values()).split("\n")[:MAX_HEADER_LINES]
+    text = texts.pop(name)
+    return text, name, "".join(texts.values()).split("\n")[:MAX_HEADER_LINES]
 
 
-def _sheets(data: bytes, wanted: str | None) -> dict[str, str]:
+def sheets(data: bytes, wanted: str | None) -> dict[str, str]:
+    """Each visible sheet, or the wanted one, as tab-separated text by its name."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     try:

@@ -1,17 +1,27 @@
 """Gwyddion's text export: a bare matrix under its width, height and unit."""
 
 from waferstress.errors import InputError
-from waferstress.formats.options import ReadOptions, option_advice
-from waferstress.formats.readers.matrix import ROW_ORDER, centred_grid, height_matrix
-from waferstress.formats.readers.raw_scan import RawScan, find_unit
+from waferstress.formats.advice import option_advice
+from waferstress.formats.options import ReadOptions
+from waferstress.formats.readers.grid import Spacing, grid_scan, height_matrix, settled_spacing
+from waferstress.formats.readers.raw_scan import RawScan
+from waferstress.formats.readers.stated_units import find_unit, general_unit
 from waferstress.formats.text.key_values import value_of
 from waferstress.formats.text.table import Table
 from waferstress.units import format_length, parse_length
 
+# Gwyddion writes its keys in the language of its menus.
+_WIDTH = ("width", "breite")
+_HEIGHT = ("height", "höhe")
+_OTHER_WIDTHS = ("šířka", "anchura", "largeur", "larghezza", "largura", "ширина", "幅", "폭", "宽度", "xlength")
+_OTHER_HEIGHTS = ("výška", "altura", "hauteur", "altezza", "высота", "高さ", "높이", "高度", "ylength")
+_UNITS = ("valueunits", "werteinheiten", "einheiten", "jednotkyhodnot", "unités", "unitàvalore", "unidadesdevalor")
+_OTHER_UNITS = ("единицыизмерения", "値の単位", "값단위")
+
 
 def read(table: Table, options: ReadOptions) -> RawScan | None:
     """Read a Gwyddion export. None for any other table."""
-    sizes = [value_of(table.entries, *names) for names in (("width", "breite"), ("height", "höhe"))]
+    sizes = [value_of(table.entries, *names) for names in (_WIDTH + _OTHER_WIDTHS, _HEIGHT + _OTHER_HEIGHTS)]
     if sizes[0] is None or sizes[1] is None or table.headings or options.columns or table.dialect.needed < 4:
         return None
     try:
@@ -22,13 +32,16 @@ def read(table: Table, options: ReadOptions) -> RawScan | None:
         raise InputError(f"the matrix's size: {error}, or give {option_advice('pixel_size', '1mm')}") from None
     if min(width, height) <= 0:
         raise InputError("the matrix's width and height must be more than zero; mend its header")
-    unit = find_unit("z_unit", value_of(table.entries, "valueunits", "werteinheiten"), table.entries, options)
+    stated = (
+        value_of(table.entries, *_UNITS, *_OTHER_UNITS) or table.title_unit() or general_unit(table.entries, options)
+    )
+    unit = find_unit("z_unit", stated, table.entries, options)
     heights = height_matrix(table, list(range(table.dialect.needed))) * unit.metres
-    x_pitch, y_pitch = _pitches(width, height, heights.shape, options)
-    x, y = centred_grid(heights.shape, x_pitch, y_pitch)
-    spacing = f"{format_length(x_pitch)} by {format_length(y_pitch)}"
-    notes = {"spacing": spacing, "unit of z": unit.note, "rows": ROW_ORDER}
-    return RawScan("Gwyddion text matrix", x, y, heights.ravel(), None, table.entries, notes, len(heights))
+    spacing = Spacing(*_pitches(width, height, heights.shape, options), "the file's width and height")
+    if not value_of(table.entries, *_WIDTH):
+        # Stored scans in these languages were read at their pixel_size, and must keep their points.
+        spacing = settled_spacing(spacing.x, spacing.y, options)
+    return grid_scan("Gwyddion text matrix", heights, spacing, table.entries, unit.note)
 
 
 def _pitches(width: float, height: float, shape: tuple[int, ...], options: ReadOptions) -> tuple[float, float]:

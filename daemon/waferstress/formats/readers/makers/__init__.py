@@ -1,0 +1,1 @@
+"""The formats that instruments and their programs write, one module for each."""
