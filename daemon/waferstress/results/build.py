@@ -3,20 +3,26 @@
 import math
 from dataclasses import replace
 
-import numpy as np
-
-from waferstress.analysis.curvature import measure
-from waferstress.analysis.film import film_stress
 from waferstress.inputs import Inputs, Revision
+from waferstress.inputs.kinds import in_unit
 from waferstress.recipes import Setup
 from waferstress.results import entries, summaries
-from waferstress.results.checks import about_scans, film_change_unclear, missing_input, no_pre_scan
+from waferstress.results.analysed import analysed
+from waferstress.results.checks import (
+    about_scans,
+    film_change_unclear,
+    missing_input,
+    no_pre_scan,
+    tool_stress,
+    tool_stress_differs,
+)
 from waferstress.results.document import Status
 from waferstress.results.point_columns import point_columns
 from waferstress.results.result import Result
 from waferstress.results.treatment import StepChange, step_change
 from waferstress.results.trust import all_confirmed
 from waferstress.scan import Scan
+from waferstress.units import MPA
 
 
 def make_result(
@@ -32,8 +38,7 @@ def make_result(
     inputs = setup.inputs
     if inputs.film_change == "treated" and not only_a_change:
         inputs = replace(inputs, film_change="deposited")
-    curvature = measure(pre or _plane_under(post), post, inputs)
-    stress = film_stress(curvature, inputs)
+    curvature, stress = analysed(pre, post, inputs)
     stress_mpa = summaries.stress_mpa(stress, inputs)
 
     step = StepChange()
@@ -48,6 +53,7 @@ def make_result(
         *film_change_unclear(before_step or pre, post, setup),
         *([] if pre else [no_pre_scan(inputs, curvature)]),
         *about_scans(pre, post, before_step),
+        *tool_stress_differs(post, stress),
         *stress.warnings,
         *curvature.warnings,
         *step.warnings,
@@ -62,7 +68,7 @@ def make_result(
         status=_status(stress_mpa["mean"], inputs),
         algorithm=inputs.algorithm,
         model=stress.model,
-        layout=curvature.comparison.layout,
+        layout="records" if post.records else curvature.comparison.layout,
         stress_mpa=stress_mpa,
         curvature_change_per_m=summaries.curvature_change_per_m(curvature, inputs),
         lines=entries.lines(curvature, stress),
@@ -79,9 +85,10 @@ def make_result(
         quantity="stress_change" if only_a_change else "stress",
         stress_change_mpa=step.mean_mpa,
         stress_change_uncertainty_mpa=step.uncertainty_mpa,
-        stress_thickness_n_per_m=summaries.stress_thickness_n_per_m(curvature, stress, inputs),
+        stress_thickness_n_per_m=summaries.stress_thickness_n_per_m(stress, inputs),
         placement=entries.placement(curvature, stress),
-        points=point_columns(curvature.comparison, curvature.change, stress.field),
+        tool_stress_mpa=in_unit(tool_stress(post), MPA),
+        points=point_columns(curvature, stress),
     )
 
 
@@ -94,10 +101,6 @@ def _as_applied(setup: Setup, *, flat: bool, only_a_change: bool) -> Setup:
         inputs = replace(inputs, stress_limits_mpa=None)
         unused.add("stress_limits_mpa")
     return replace(setup, inputs=inputs, origins={name: at for name, at in setup.origins.items() if name not in unused})
-
-
-def _plane_under(scan: Scan) -> Scan:
-    return Scan(scan.x, scan.y, np.where(np.isfinite(scan.z), 0.0, np.nan), scan.angle_deg)
 
 
 def _status(mean_mpa: float | None, inputs: Inputs) -> Status:

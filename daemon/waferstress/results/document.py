@@ -121,8 +121,9 @@ class InputsUsed(TypedDict):
     film_thickness_nm: float | None
     film_thickness_tolerance_nm: float | None
     wafer_diameter_mm: float | None
-    scanned_radius_mm: float
-    radius_mm: float
+    scanned_radius_mm: float | None
+    radius_mm: float | None
+    """None for records, as is the scanned radius unless their length is known."""
     edge_exclusion_mm: float
     level_lines: bool
     remove_spikes: bool

@@ -3,7 +3,7 @@
 from typing import cast
 
 from waferstress.analysis.values import Curvature, Shape, Stress
-from waferstress.inputs import INPUTS, Confirmation
+from waferstress.inputs import INPUTS, Confirmation, ThicknessMap
 from waferstress.inputs.kinds import in_unit
 from waferstress.recipes import Setup
 from waferstress.results.document import (
@@ -14,10 +14,13 @@ from waferstress.results.document import (
     PlacementEntry,
     ScanEntries,
     ScanEntry,
+    ThicknessMapEntry,
 )
 from waferstress.scan import Header, Scan
-from waferstress.units import MM, MPA, UM
+from waferstress.units import MM, MPA, NM, UM
 from waferstress.version import VERSION
+
+_MOST_MAP_POINTS_LISTED = 200
 
 
 def lines(curvature: Curvature, stress: Stress) -> list[LineEntry]:
@@ -95,4 +98,23 @@ def inputs_used(setup: Setup, curvature: Curvature, stress: Stress) -> InputsUse
         "origins": dict(setup.origins),
         "program_version": VERSION,
     }
+    if setup.inputs.film_thickness_map:
+        used["film_thickness_map"] = _thickness_map(setup.inputs.film_thickness_map, curvature, stress)
+    if stress.thickness:
+        used["film_thickness_nm"] = in_unit(stress.thickness.mean, NM)
     return cast(InputsUsed, used)
+
+
+def _thickness_map(measured: ThicknessMap, curvature: Curvature, stress: Stress) -> ThicknessMapEntry:
+    beyond = float(curvature.comparison.area @ stress.thickness.extrapolated) if stress.thickness else None
+    few = len(measured.x) <= _MOST_MAP_POINTS_LISTED
+    return {
+        "name": measured.name,
+        "sha256": measured.sha256,
+        "points": len(measured.thickness),
+        "min_nm": round(min(measured.thickness) / NM, 6),
+        "max_nm": round(max(measured.thickness) / NM, 6),
+        "extrapolated_share": in_unit(beyond, 1.0),
+        "x_mm": [round(x / MM, 6) for x in measured.x] if few else None,
+        "y_mm": [round(y / MM, 6) for y in measured.y] if few else None,
+    }

@@ -7,10 +7,10 @@ from typing import TypedDict
 import numpy as np
 from scipy.special import chdtri, stdtrit
 
-from waferstress.analysis.curvature import measure
 from waferstress.analysis.values import Shape
 from waferstress.errors import InputError
 from waferstress.inputs import Caution, Inputs
+from waferstress.results.analysed import curvature_between
 from waferstress.results.checks.scans import same_points
 from waferstress.results.document import WarningEntry
 from waferstress.scan import Scan, label_key
@@ -49,6 +49,8 @@ def gauge(scans: Sequence[Scan], inputs: Inputs) -> Gauge:
                 raise InputError(f"{names[later]} is a copy of {names[earlier]}, not a repeat; leave one out")
     curvatures = _mean_curvatures(scans, names, inputs)
     spread, freedom = float(np.std(curvatures, ddof=1)), len(scans) - 1
+    if spread == 0:
+        raise InputError("all scans give the very same curvature, so they are copies, or too coarsely rounded")
     lowest, highest = (spread * math.sqrt(freedom / chdtri(freedom, tail)) for tail in (0.025, 0.975))
     warnings = [*_about_the_scans(scans), *_about_the_spread(curvatures, names, spread, highest)]
     return {
@@ -68,7 +70,7 @@ def _mean_curvatures(scans: Sequence[Scan], names: Sequence[str], inputs: Inputs
     curvatures: list[float] = []
     for scan, name in zip(scans[1:], names[1:], strict=True):
         try:
-            compared = measure(scans[0], scan, inputs)
+            compared = curvature_between(scans[0], scan, inputs)
         except InputError as error:
             raise InputError(f"{names[0]} and {name}: {error}") from None
         if not curvatures:

@@ -47,4 +47,6 @@ def _result_id(scans: list[Scan], inputs: Inputs) -> str:
     for scan in scans:
         for values in (scan.x, scan.y, scan.z):
             digest.update(values.tobytes())
+        for record in scan.records:
+            digest.update(repr((record.angle_deg, record.curvature)).encode())
     return digest.hexdigest()[:12]

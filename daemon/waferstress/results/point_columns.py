@@ -2,17 +2,19 @@
 
 import numpy as np
 
-from waferstress.analysis.values import Comparison, Field
+from waferstress.analysis.values import Comparison, Curvature, Field, Stress
 from waferstress.scan import Floats
-from waferstress.units import MM, MPA, UM
+from waferstress.units import MM, MPA, NM, UM
 
 _COMPONENTS = {"xx": (0, 0), "yy": (1, 1), "xy": (0, 1)}
 
 
-def point_columns(points: Comparison, change: Field, stress: Field | None) -> dict[str, Floats]:
+def point_columns(curvature: Curvature, stress: Stress) -> dict[str, Floats]:
+    """The columns by name, in their stored order."""
+    points = curvature.comparison
     unknown = np.full(len(points.x), np.nan)
-    curvatures = _views(change, points)
-    stresses = _views(stress, points) if stress else dict.fromkeys(curvatures, unknown)
+    curvatures = _views(curvature.change, points)
+    stresses = _views(stress.field, points) if stress.field else dict.fromkeys(curvatures, unknown)
     columns = {"x_mm": points.x / MM, "y_mm": points.y / MM}
     for names in (_COMPONENTS, [name for name in curvatures if name not in _COMPONENTS]):
         for quantity, views, unit, scale in (("dk", curvatures, "per_m", 1.0), ("stress", stresses, "mpa", MPA)):
@@ -21,12 +23,16 @@ def point_columns(points: Comparison, change: Field, stress: Field | None) -> di
                     columns[f"{quantity}_angle_deg"] = views[name]
                 else:
                     columns[f"{quantity}_{name}_{unit}"] = views[name] / scale
-    return columns | {
+    columns |= {
         "line_angle_deg": unknown if points.angle_deg is None else points.angle_deg,
         "z_pre_um": points.z_pre / UM,
         "z_post_um": points.z_post / UM,
         "area_share": points.area,
     }
+    if stress.thickness is not None:
+        columns["film_thickness_nm"] = stress.thickness.at_points / NM
+        columns["film_thickness_extrapolated"] = stress.thickness.extrapolated.astype(float)
+    return columns
 
 
 def _views(field: Field, points: Comparison) -> dict[str, Floats]:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from waferstress.analysis.curvature import shape_of
+from waferstress.analysis.records import shape_of_records
 from waferstress.errors import InputError
 from waferstress.inputs import Inputs
 from waferstress.inputs.kinds import in_unit
@@ -23,7 +24,7 @@ class ScanShape(NamedTuple):
 def scan_shape(scan: Scan) -> ScanShape:
     """Over all that was scanned, with no recipe. A scan with too few points is no fault here."""
     try:
-        shape = shape_of(scan, Inputs())
+        shape = shape_of_records(scan.records) if scan.records else shape_of(scan, Inputs())
     except (InputError, np.linalg.LinAlgError):
         return ScanShape()
     return ScanShape(in_unit(shape.radius, 1.0), in_unit(shape.bow, UM), in_unit(shape.warp, UM))

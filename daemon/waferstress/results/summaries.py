@@ -1,10 +1,9 @@
 """The three summaries of result.json, each with the parts of its uncertainty and their total."""
 
 import math
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import cast
 
-from waferstress.analysis.stress.stoney import stoney, stoney_factor
 from waferstress.analysis.values import Curvature, Field, Stress, Summary
 from waferstress.inputs import Inputs
 from waferstress.inputs.kinds import in_unit
@@ -17,15 +16,15 @@ def curvature_change_per_m(curvature: Curvature, inputs: Inputs) -> SummaryEntry
 
 
 def stress_mpa(stress: Stress, inputs: Inputs) -> StressSummary:
-    repeatability = _repeatability(inputs, stoney_factor(inputs))
+    repeatability = _repeatability(inputs, stress.per_curvature)
     summary = _summary(stress.field, MPA, thickness=stress.thickness_uncertainty, repeatability=repeatability)
     return cast(StressSummary, summary)
 
 
-def stress_thickness_n_per_m(curvature: Curvature, stress: Stress, inputs: Inputs) -> StressSummary:
-    factor = stoney_factor(replace(inputs, film_thickness=1.0))
-    force = stoney(curvature.change, factor) if factor else None
-    return cast(StressSummary, _summary(force, 1.0, thickness=None, repeatability=_repeatability(inputs, factor)))
+def stress_thickness_n_per_m(stress: Stress, inputs: Inputs) -> StressSummary:
+    repeatability = _repeatability(inputs, stress.force_per_curvature)
+    summary = _summary(stress.force, 1.0, thickness=stress.force_uncertainty, repeatability=repeatability)
+    return cast(StressSummary, summary)
 
 
 def _repeatability(inputs: Inputs, per_curvature: float | None) -> float | None:

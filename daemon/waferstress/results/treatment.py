@@ -2,14 +2,13 @@
 
 from dataclasses import dataclass, replace
 
-from waferstress.analysis.curvature import measure
-from waferstress.analysis.film import film_stress
 from waferstress.analysis.values import Shape
 from waferstress.errors import InputError
 from waferstress.inputs import Caution
 from waferstress.inputs.kinds import in_unit
 from waferstress.recipes import Setup
 from waferstress.results import summaries
+from waferstress.results.analysed import analysed
 from waferstress.scan import Scan
 
 
@@ -27,8 +26,7 @@ def step_change(before: Scan, post: Scan, setup: Setup, stress_mpa: float | None
     """Compare the scans around the step directly, so that the bare scan's errors stay out of the change."""
     inputs = replace(setup.inputs, stress_limits_mpa=None, assume_flat=False)
     try:
-        curvature = measure(before, post, inputs)
-        stress = film_stress(curvature, inputs)
+        curvature, stress = analysed(before, post, inputs)
     except InputError as error:
         message = f"The scan before this step can't be compared with the post scan, so the change is unknown. {error}"
         return StepChange(warnings=(Caution("step_change_unknown", message),))

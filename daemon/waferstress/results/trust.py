@@ -31,6 +31,7 @@ DOUBTING_CODES = frozenset(
         "sample_unclear",
         "scans_disagree",
         "thick_film",
+        "tool_stress_differs",
     }
 )
 

@@ -3,5 +3,14 @@
 from waferstress.results.checks.film_change import film_change_unclear
 from waferstress.results.checks.lacking import missing_input, no_pre_scan
 from waferstress.results.checks.scans import about_named_scans, about_scans
+from waferstress.results.checks.tool_stress import tool_stress, tool_stress_differs
 
-__all__ = ["about_named_scans", "about_scans", "film_change_unclear", "missing_input", "no_pre_scan"]
+__all__ = [
+    "about_named_scans",
+    "about_scans",
+    "film_change_unclear",
+    "missing_input",
+    "no_pre_scan",
+    "tool_stress",
+    "tool_stress_differs",
+]

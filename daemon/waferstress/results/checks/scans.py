@@ -33,8 +33,11 @@ def about_named_scans(pre: Scan, post: Scan) -> Iterator[Caution]:
 
 
 def same_points(one: Scan, other: Scan) -> bool:
-    """To far below any tool's resolution, so that a copy saved in other units matches."""
-    if np.shape(one.z) != np.shape(other.z):
+    """To far below any tool's resolution, so that a copy saved in other units matches.
+
+    Two records may well have the same rounded radius, so they never count as copies.
+    """
+    if one.records or np.shape(one.z) != np.shape(other.z):
         return False
     columns = ((one.z, other.z, 1e-13), (one.x, other.x, 1e-9), (one.y, other.y, 1e-9))
     return all(
@@ -61,7 +64,7 @@ def _scans_swapped(pre: Header, post: Header) -> Iterator[Caution]:
 
 def _different_lengths(pre: Scan, post: Scan) -> Iterator[Caution]:
     """A file that counts from an edge is centred on its own middle, which only suits scans of one length."""
-    if "centre" not in pre.notes and "centre" not in post.notes:
+    if post.records or ("centre" not in pre.notes and "centre" not in post.notes):
         return
     before, after = (2 * float(np.hypot(scan.x, scan.y).max()) for scan in (pre, post))
     if not math.isclose(before, after, rel_tol=0.02):
