@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from waferstress.errors import InputError
 from waferstress.formats.options import ReadOptions
 from waferstress.formats.scan_files import read_file
+from waferstress.formats.thicknesses import read_thickness_map
 from waferstress.inputs import HEADER_INPUTS, INPUTS
 from waferstress.recipes import Choices, RecipeBook, complaints
 from waferstress.results.named_pair import analyse_pair
@@ -48,6 +49,8 @@ def choices_from_arguments(arguments: Mapping[str, Any]) -> tuple[Choices, Recip
     """The inputs that a program passed as keywords, and a book that knows its substrate."""
     if unknown := arguments.keys() - INPUTS.keys():
         raise TypeError(f"got an unexpected keyword argument '{min(unknown)}'")
+    if isinstance(path := arguments.get("film_thickness_map"), str | os.PathLike):
+        arguments = {**arguments, "film_thickness_map": read_thickness_map(Path(path))}
     substrate = arguments.get("substrate")
     try:
         material = find_substrate(substrate) if isinstance(substrate, str) else substrate

@@ -1,6 +1,7 @@
 """A flag for each declared input, shared by the commands that analyse."""
 
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from waferstress.cli.flag_groups import Command, Flag, Given, flag_group, wrong_flags
@@ -30,12 +31,16 @@ with_input_flags = input_flag_group(INPUTS)
 
 
 def choices(flags: Given, book: "RecipeBook") -> "Choices":
-    """The flags' values. Raises SettingsError, which names each flag that is wrong."""
+    """The flags' values. Raises SettingsError, which names each wrong flag, or InputError for a bad file."""
     from pydantic import ValidationError
 
     from waferstress.recipes import Choices
     from waferstress.substrates import find_substrate
 
+    if (path := flags.get("film_thickness_map")) is not None:
+        from waferstress.formats.thicknesses import read_thickness_map
+
+        flags = {**flags, "film_thickness_map": read_thickness_map(Path(path))}
     try:
         given = Choices.model_validate(flags)
         if given.substrate is not None:

@@ -59,7 +59,7 @@ def process(
         except InputError as error:
             raise InputError(f"{' and '.join(map(str, paths))}: {error}") from None
         if out:
-            _write(result, out, spare=paths)
+            _write(result, out, spare=[*paths, Path(input_flags.get("film_thickness_map", pre))])
     if as_json:
         print(to_json(result.to_dict()))
     else:
@@ -72,7 +72,7 @@ def _write(result: "Result", out: Path, spare: list[Path]) -> None:
 
     targets = [out / name for name in (REPORT_FILE, RESULT_FILE, POINTS_FILE)]
     if {path.resolve() for path in targets} & {path.resolve() for path in spare}:
-        raise SettingsError(f"--out {out} would overwrite a scan; choose another folder")
+        raise SettingsError(f"--out {out} would overwrite a file that was read; choose another folder")
     make_folder(out.absolute())
     for stale in targets:
         stale.unlink(missing_ok=True)
