@@ -1,7 +1,7 @@
 """Each model's error against a wafer's bow. The truth is the simulator's plate, which stretches."""
 
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
@@ -67,9 +67,13 @@ def loaded(load, substrate="Si(100)", diameter=0.3, thickness=775e-6, bow_before
     return replace(wafer, film=Film(stress, t, pattern), dish=dish)
 
 
-def analysed(wafer, tool=_TOOL, **told):
-    """Scan the wafer and analyse it. `told` is what the analysis is told beside, or against, the truth."""
-    scans = [parse(tool.scan(wafer, phase, _NOON), "scan.csv", ReadOptions()) for phase in ("pre", "post")]
+def analysed(wafer, tool=_TOOL, treated_from=None, **told):
+    """Scan the wafer and analyse it. `told` is what the analysis is told beside, or against, the truth.
+
+    `treated_from` is the same wafer before a treatment of its film, to be scanned in place of the bare one.
+    """
+    first = tool.scan(treated_from or wafer, "post" if treated_from else "pre", _NOON - timedelta(hours=1))
+    scans = [parse(data, "scan.csv", ReadOptions()) for data in (first, tool.scan(wafer, "post", _NOON))]
     inputs = Inputs(
         model="plate",
         substrate=find_substrate(wafer.substrate.name),

@@ -11,10 +11,10 @@ from datetime import timedelta
 from pathlib import Path
 
 from waferstress.errors import StoreError
+from waferstress.queries.results import current_rows
 from waferstress.results.folders import SUMMARY_FILE
 from waferstress.results.row import Row
 from waferstress.store.ledger import outstanding, reading
-from waferstress.store.ledger.current_results import Filter, current_rows
 from waferstress.store.store import now
 from waferstress.units import MPA
 from waferstress_drivers.simulator.instrument import Instrument
@@ -24,6 +24,7 @@ from waferstress_drivers.simulator.tool import Tool
 from waferstress_drivers.simulator.wafer import Film, Wafer
 
 SETTINGS_FILE = "waferstress.toml"
+TOOL = Tool()
 _SETTINGS = """\
 data_dir = "state"
 results_dir = "results"
@@ -72,28 +73,37 @@ class Outcome:
 
 
 def run_demo(folder: Path) -> list[Outcome]:
-    """Set up an installation in `folder`, send it the lot by folder and by VISA, and wait for the results."""
-    exports, instrument, tool = folder / "exports", Instrument(), Tool()
+    """Take the lot through the daemon, and stop it again."""
+    with live_demo(folder) as outcomes:
+        return outcomes
+
+
+@contextmanager
+def live_demo(folder: Path) -> Iterator[list[Outcome]]:
+    """Set up an installation in `folder`, send it the lot by folder and by VISA, and wait for the results.
+
+    The daemon and the simulated instrument run for as long as the `with` block lasts.
+    """
+    exports, instrument = folder / "exports", Instrument()
     exports.mkdir(parents=True)
     wafers = [Wafer(f"W{number:02}", film, "DEMO") for number, (*_, film) in enumerate(_LOT, start=1)]
     with serve_tcp(instrument) as address:
         (folder / SETTINGS_FILE).write_text(_SETTINGS.format(resource=address.resource), encoding="utf-8")
         with _daemon(folder) as wait_until:
             for phase, hours_ago in (("pre", 3), ("post", 1)):
-                for index, (wafer, (way, recipe, _)) in enumerate(zip(wafers, _LOT, strict=True)):
+                for index, (wafer, (came_by, recipe, _)) in enumerate(zip(wafers, _LOT, strict=True)):
                     when = now().replace(microsecond=0) + timedelta(hours=-hours_ago, minutes=5 * index)
-                    scan = tool.scan(wafer, "pre" if phase == "pre" else "post", when, recipe=recipe)
-                    if way == "VISA":
+                    scan = TOOL.scan(wafer, "pre" if phase == "pre" else "post", when, recipe=recipe)
+                    if came_by == "VISA":
                         instrument.add(scan)
                     else:
                         (exports / f"{wafer.wafer_id}_{phase}.csv").write_bytes(scan)
             wait_until(lambda: _is_finished(folder))
-    with reading(folder / "state") as db:
-        rows = current_rows(db, Filter())
-    return [
-        Outcome(way, film.pattern.value, wafer.mean_stress(tool.reach) / MPA, row)
-        for wafer, (way, _, film), row in zip(wafers, _LOT, rows, strict=True)
-    ]
+            rows = {row.wafer_id: row for row in current_rows(folder / "state")}
+            yield [
+                Outcome(came_by, film.pattern.value, wafer.mean_stress(TOOL.reach) / MPA, rows[wafer.wafer_id])
+                for wafer, (came_by, _, film) in zip(wafers, _LOT, strict=True)
+            ]
 
 
 def _is_finished(folder: Path) -> bool:

@@ -13,6 +13,7 @@ from waferstress.analysis.stress.stoney import force_factor, scaled, thick_film_
 from waferstress.analysis.stress.thickness_map import local_thickness
 from waferstress.analysis.values import Curvature, Field, Stress
 from waferstress.inputs import Inputs
+from waferstress.scan import Floats
 
 
 def film_stress(curvature: Curvature, inputs: Inputs) -> Stress:
@@ -40,12 +41,14 @@ def _in_pascals(stress: Stress, loads: Loads, per_load: float, choice: ModelChoi
     """Bending gives stress times thickness, so the film's thickness comes last. Lines stay the classic result."""
     inputs, area = choice.inputs, choice.curvature.comparison.area
     thickness = inputs.film_thickness if stress.thickness is None else stress.thickness.at_points
-    to_force = per_load * thick_film_factor(inputs, thickness) if choice.model == "plate" else per_load
+    to_force: float | Floats = per_load
+    if thickness is not None and choice.allows_for_thickness:
+        to_force = per_load * thick_film_factor(inputs, thickness)
     force = scaled(loads.field, to_force, area, per_load)
 
     # The force that bends a plate goes as h², and the force that stretches it does not depend on h.
     bow = choice.bow_to_allow_for
-    power_of_h = 2.0 if bow is None else 2 / max(1 + bow.understatement.of_mean, 1)
+    power_of_h = 2.0 if bow is None else 2 / max(1 + bow.even_film.stretching, 1)
     from_substrate = _share(inputs.substrate_thickness_tolerance, inputs.substrate_thickness, power_of_h)
     stress = replace(
         stress,

@@ -4,14 +4,18 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from waferstress.analysis.bow.assessment import Bow, as_a_piece, bow_of
-from waferstress.analysis.bow.plate import Loads
+from waferstress.analysis.bow.plate import Loads, plate_loads
 from waferstress.analysis.checks import limits
 from waferstress.analysis.checks.plausibility import implausible_stress, implausible_thickness
 from waferstress.analysis.checks.scans import ScanChecks
+from waferstress.analysis.stress.bending import NEGLIGIBLE
 from waferstress.analysis.stress.plate import obstacle
 from waferstress.analysis.stress.stoney import stoney_factor
 from waferstress.analysis.values import Curvature, Field
 from waferstress.inputs import Caution, Inputs, Model
+
+_COARSE = 8
+"""The degree of a plate model that only sizes a warning."""
 
 
 class ModelChoice:
@@ -28,7 +32,7 @@ class ModelChoice:
     def model(self) -> Model:
         """`auto` takes `plate` only where it applies, and Stoney's formula would be warned of."""
         if self.inputs.model == "auto":
-            wanted = self._piece is None and any(self._faults_of_stoney(advice=""))
+            wanted = self._piece is None and (limits.stretches(self._bow) or any(self._faults_of_stoney(advice="")))
         else:
             wanted = self.inputs.model == "plate"
         return "plate" if wanted and self._obstacle is None else "stoney"
@@ -37,6 +41,14 @@ class ModelChoice:
     def bow_to_allow_for(self) -> Bow | None:
         """The bow that the model takes into account. The size of a piece is only a guess."""
         return self._bow if self.model == "plate" and self._piece is None else None
+
+    @property
+    def allows_for_thickness(self) -> bool:
+        """Whether the model takes the film's thickness into account. On a thin film and a small bow none does."""
+        h, t = self.inputs.substrate_thickness, self.inputs.film_thickness
+        if self.model != "plate" or h is None or t is None:
+            return False
+        return self._bow is not None or t / h >= NEGLIGIBLE
 
     def warnings(self, stress: Field | None, loads: Loads | None) -> Iterator[Caution | None]:
         """Each check's warning, or None. A cause is told without its effects, which would mislead the operator."""
@@ -54,8 +66,8 @@ class ModelChoice:
         else:
             yield from self._faults_of_stoney(limits.use_plate(self._obstacle))
         if self._bow is not None and not unchanged:
-            mean_load = loads.field.summary.mean if loads and self.bow_to_allow_for else None
-            yield limits.near_buckling(self._bow.share_of_buckling_load(mean_load))
+            found = loads.field.summary.mean if loads and self.bow_to_allow_for else None
+            yield limits.near_buckling(self._bow.near_buckling(self._true_mean if found is None else found))
         if self._piece and self.inputs.sample_size is None and not self._mistyped and not unchanged:
             yield limits.sample_size_unclear(
                 bow_of(self.curvature, self.inputs), self.curvature.comparison, self.inputs
@@ -67,8 +79,20 @@ class ModelChoice:
             return "the scan does not fit on a sample of that size about x = y = 0. Check the size, or centre the scan"
         return obstacle(self.curvature, self.inputs)
 
+    @cached_property
+    def _true_mean(self) -> float:
+        """The film's mean load, in 1/m: by a coarse plate where stretching matters and the scan allows one."""
+        if limits.stretches(self._bow) and self._piece is None and self._obstacle is None:
+            return plate_loads(self.curvature, self.inputs, self._bow, _COARSE).field.summary.mean or 0.0
+        return self._bow.even_film.mean_load if self._bow else 0.0
+
+    def _large_deflection(self, advice: str) -> Caution | None:
+        if self._bow is None or not limits.stretches(self._bow):
+            return None
+        return limits.large_deflection(self._bow, self._true_mean, self.curvature.change, advice)
+
     def _faults_of_stoney(self, advice: str) -> Iterator[Caution | None]:
-        stretched = limits.large_deflection(self._bow, advice)
+        stretched = self._large_deflection(advice)
         yield stretched
         if not self._mistyped:
             yield limits.thick_film(self.inputs, advice)
@@ -80,7 +104,7 @@ class ModelChoice:
         if loads is not None and not loads.settled:
             yield limits.plate_unsettled()
         if self._piece is not None:
-            yield limits.large_deflection(self._bow, "Give --sample-size, so that the plate model can allow for this.")
+            yield self._large_deflection("Give --sample-size, so that the plate model can allow for this.")
         if not self._mistyped:
             yield limits.stiff_film(self.inputs)
         yield self._scans.partial_scan

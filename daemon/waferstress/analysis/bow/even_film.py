@@ -1,7 +1,5 @@
 """What an even film does to a bowed wafer. A coarse plate answers this in a few milliseconds, on any layout."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +8,7 @@ from scipy.linalg import eigh
 from waferstress.analysis.bow.inversion import settle
 from waferstress.analysis.bow.stretching import stretching_plate
 from waferstress.analysis.bow.wafer import DEGREE, BowedWafer, some_rows
-from waferstress.analysis.stress.bending import Response
+from waferstress.analysis.stress.bending import Response, linear_response
 from waferstress.analysis.values import Comparison, Curvature
 from waferstress.scan import Floats
 
@@ -22,39 +20,30 @@ _MOST_STEPS = 200
 
 
 @dataclass(frozen=True)
-class Understatement:
-    """By what share the true stress is larger than Stoney's."""
+class EvenFilm:
+    """The even film that would give the measured mean curvature."""
 
-    of_mean: float
-    of_lines: float | None
-    """Of the stress from one parabola over each line. None for a map."""
     mean_load: float
-    """The true (xx + yy) / 2, in 1/m, with the sign of the measured change."""
+    """Its (xx + yy) / 2, in 1/m, with the sign of the measured change."""
+    stretching: float
+    """By what share it is stronger than on a plate that only bends."""
 
 
-def understatement(wafer: BowedWafer, curvature: Curvature) -> Understatement:
-    """Find the even film that gives the measured mean curvature, and compare the two."""
-    summary, comparison = curvature.change.summary, curvature.comparison
-    mean = summary.mean or 0.0
-    measured = np.array(
-        [mean if summary.xx is None else summary.xx, mean if summary.yy is None else summary.yy, summary.xy or 0.0]
-    )
-    parabola = _mean_parabola(wafer, comparison)
-    seen = _mean_curvature(wafer, comparison)
-    if comparison.layout == "profiles" and parabola is not None:
-        seen[:2] += parabola - seen[:2].mean(axis=0)
+def even_film(wafer: BowedWafer, curvature: Curvature) -> EvenFilm:
+    summary = curvature.change.summary
+    xx, yy = (summary.mean if value is None else value for value in (summary.xx, summary.yy))
+    measured = np.array([xx or 0.0, yy or 0.0, summary.xy or 0.0])
+    seen = _as_measured(wafer, curvature.comparison)
 
     def fit(response: Response) -> Floats:
         loads = np.zeros(response.per_load.shape[1])
         loads[:3] = np.linalg.lstsq(seen @ response.per_load[:, :3], measured - seen @ response.offset)[0]
         return loads
 
-    found = settle(wafer, DEGREE, fit)
-    true_size, measured_size = (float(np.linalg.norm(_TO_SIZE * each)) for each in (found.loads[:3], measured))
-    mean_load, of_lines = float(found.loads[:2].mean()), None
-    if parabola is not None and abs(mean) > measured_size / 2:
-        of_lines = mean_load / float(parabola @ found.deflection) - 1
-    return Understatement(true_size / measured_size - 1 if measured_size else 0.0, of_lines, mean_load)
+    loads = settle(wafer, DEGREE, fit).loads[:3]
+    unstretched = fit(linear_response(wafer.outline, wafer.stiffness, DEGREE))[:3]
+    size, unstretched_size = (float(np.linalg.norm(_TO_SIZE * each)) for each in (loads, unstretched))
+    return EvenFilm(float(loads[:2].mean()), size / unstretched_size - 1 if unstretched_size else 0.0)
 
 
 def share_of_buckling_load(wafer: BowedWafer, mean_load: float, *, least: float) -> float | None:
@@ -94,25 +83,24 @@ def share_of_buckling_load(wafer: BowedWafer, mean_load: float, *, least: float)
     return None
 
 
-def _mean_curvature(wafer: BowedWafer, comparison: Comparison) -> Floats:
-    """From a deflection to its xx, yy and xy curvature, averaged over the scanned area."""
-    rows, radius = some_rows(comparison), wafer.outline.radius
-    curvatures = wafer.outline.curvatures(comparison.x[rows] / radius, comparison.y[rows] / radius, DEGREE + 2)
-    return np.asarray(comparison.area[rows] @ curvatures / comparison.area[rows].sum())
-
-
-def _mean_parabola(wafer: BowedWafer, comparison: Comparison) -> Floats | None:
-    """From a deflection to the mean curvature of its lines' parabolas. None for a map."""
-    if comparison.angle_deg is None:
-        return None
-    each, radius, share = [], wafer.outline.radius, np.linspace(0, 1, 25)
-    angles = np.unique(comparison.angle_deg)
-    for angle in angles[:: len(angles) // 12 + 1]:
-        points = np.array([comparison.x, comparison.y])[:, comparison.angle_deg == angle] / radius
+def _as_measured(wafer: BowedWafer, comparison: Comparison) -> Floats:
+    """From a deflection to the xx, yy and xy of its curvature's summary."""
+    outline = wafer.outline
+    x, y = comparison.x / outline.radius, comparison.y / outline.radius
+    if comparison.layout != "profiles" or comparison.angle_deg is None:
+        rows = some_rows(comparison)
+        area = comparison.area[rows] / comparison.area[rows].sum()
+        return np.asarray(area @ outline.curvatures(x[rows], y[rows], DEGREE + 2))
+    # The mean of profiles is that of their parabolas. A directed part is taken to be the whole wafer's.
+    parabolas, share = [], np.linspace(0, 1, 25)
+    for angle in np.unique(comparison.angle_deg):
+        points = np.array([x, y])[:, comparison.angle_deg == angle]
         position = np.array([np.cos(np.radians(angle)), np.sin(np.radians(angle))]) @ points
-        if np.ptp(position) > 0:
-            start, end = points[:, position.argmin()], points[:, position.argmax()]
-            x, y = start[:, None] + np.outer(end - start, share)
-            heights = wafer.outline.polynomials(x, y, DEGREE + 2)
-            each.append(2 * np.polyfit(share * np.ptp(position), heights, 2)[0])
-    return np.mean(each, axis=0) if each else None
+        start, end = points[:, position.argmin()], points[:, position.argmax()]
+        along_x, along_y = start[:, None] + np.outer(end - start, share)
+        if (length := np.ptp(position)) > 0:
+            parabolas.append(2 * np.polyfit(share, outline.polynomials(along_x, along_y, DEGREE + 2), 2)[0] / length**2)
+    x, y, area = outline.quadrature(DEGREE)
+    whole = np.asarray(area @ outline.curvatures(x, y, DEGREE + 2))
+    whole[:2] += np.mean(parabolas, axis=0) - whole[:2].mean(axis=0)
+    return whole

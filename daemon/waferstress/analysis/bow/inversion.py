@@ -17,11 +17,9 @@ _BALANCED = 5e-4
 
 @dataclass(frozen=True, eq=False)
 class Settled:
-    """The last round's state. Both are in 1/m, and have the sign of the measured change."""
+    """The last round's loads, in 1/m and with the sign of the measured change, and whether they bend the wafer so."""
 
     loads: Floats
-    deflection: Floats
-    """With the plane's terms, as in a `Response`."""
     balanced: bool
 
 
@@ -54,7 +52,7 @@ def settle(wafer: BowedWafer, degree: int, fit: Callable[[Response], Floats]) ->
         balanced = unbalanced < _BALANCED
         if balanced or not unbalanced < 1e6:
             break
-    return Settled(unit * loads, unit * _with_plane(deflection), balanced)
+    return Settled(unit * loads, balanced)
 
 
 def _with_plane(deflections: Floats) -> Floats:

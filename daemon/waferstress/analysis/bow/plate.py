@@ -24,11 +24,11 @@ class Loads:
     settled: bool = True
 
 
-def plate_loads(curvature: Curvature, inputs: Inputs, bow: Bow | None) -> Loads:
-    """Without a `bow` the plate only bends, and one linear fit does."""
+def plate_loads(curvature: Curvature, inputs: Inputs, bow: Bow | None, degree: int = DEGREE) -> Loads:
+    """Fit the film's loads. Without a `bow` the plate only bends, and one linear fit does."""
     if bow is None:
         outline = outline_of(inputs, curvature.comparison)
-        response = linear_response(outline, relative_stiffness(inputs.substrate), DEGREE)
+        response = linear_response(outline, relative_stiffness(inputs.substrate), degree)
         return Loads(load_field(fit_loads(curvature, inputs, response), response, curvature))
     rounds: list[tuple[Estimate, Response]] = []
 
@@ -36,7 +36,7 @@ def plate_loads(curvature: Curvature, inputs: Inputs, bow: Bow | None) -> Loads:
         rounds.append((fit_loads(curvature, inputs, response), response))
         return rounds[-1][0].value
 
-    settled = settle(bow.wafer, DEGREE, fit).balanced
+    settled = settle(bow.wafer, degree, fit).balanced
     # Where the rounds run away, the first is the best: it is about the measured shape.
     estimate, response = rounds[-1] if settled else rounds[0]
     return Loads(load_field(estimate, response, curvature), _stiffening(response, curvature), settled)

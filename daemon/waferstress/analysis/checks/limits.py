@@ -1,8 +1,11 @@
 """Warnings of a wafer or a film that is beyond what the chosen model allows for."""
 
+import math
+from statistics import fmean
+
 from waferstress.analysis.bow.assessment import Bow, spans
 from waferstress.analysis.stress.stoney import thick_film_factor
-from waferstress.analysis.values import Comparison
+from waferstress.analysis.values import Comparison, Field
 from waferstress.inputs import Caution, Inputs
 from waferstress.units import GPA, MM, format_length
 
@@ -20,22 +23,30 @@ def use_plate(obstacle: str | None) -> str:
     return f"The plate model allows for this, but can't be used here because {obstacle}."
 
 
-def large_deflection(bow: Bow | None, advice: str) -> Caution | None:
-    """Warn where the wafer bows so far that it stretches, which Stoney's formula leaves out."""
-    if bow is None or abs(bow.understatement.of_mean) < MATERIAL_TO_THE_MEAN:
-        return None
-    of_lines = bow.understatement.of_lines
-    lines = "" if of_lines is None else f" Against a line's parabola it is {_difference(of_lines)}."
+def stretches(bow: Bow | None) -> bool:
+    """Whether a plate that only bends is materially wrong."""
+    return bow is not None and not abs(bow.even_film.stretching) < MATERIAL_TO_THE_MEAN
+
+
+def large_deflection(bow: Bow, true_mean: float, change: Field, advice: str) -> Caution:
+    """Say how far Stoney's formula is off on a wafer that stretches. `true_mean` is the film's load, in 1/m."""
+    mean, xx, yy = change.summary.mean or 0.0, change.summary.xx, change.summary.yy
+    directed = 0.0 if xx is None or yy is None else math.hypot((xx - yy) / 2, change.summary.xy or 0.0)
+    if abs(mean) <= directed / 2:
+        error = f"the true stress is {_difference(bow.even_film.stretching)}."
+    else:
+        error = f"the true mean stress is {_difference(true_mean / mean - 1)}."
+        if parabola := fmean([line.value for line in change.lines] or [0.0]):
+            error += f" Against a line's parabola it is {_difference(true_mean / parabola - 1)}."
     return Caution(
         "large_deflection",
-        "The wafer bows so far for its thickness that it stretches as well as bends: the true mean stress is "
-        f"{_difference(bow.understatement.of_mean)}.{lines} {advice}",
+        f"The wafer bows so far for its thickness that it stretches as well as bends: {error} {advice}",
     )
 
 
 def sample_size_unclear(as_a_whole_wafer: Bow | None, comparison: Comparison, inputs: Inputs) -> Caution | None:
     """Warn where a small scan was taken to be of a piece, and a whole wafer would have stretched."""
-    if as_a_whole_wafer is None or abs(as_a_whole_wafer.understatement.of_mean) < MATERIAL_TO_THE_MEAN:
+    if not stretches(as_a_whole_wafer):
         return None
     scan, wafer = min(spans(comparison)), inputs.wafer_diameter or 0.0
     return Caution(
@@ -68,6 +79,8 @@ def plate_unsettled() -> Caution:
 
 def thick_film(inputs: Inputs, advice: str) -> Caution | None:
     """Warn where the film is not thin beside the substrate, as Stoney's formula takes it to be."""
+    if inputs.film_thickness is None:
+        return None
     error = float(thick_film_factor(inputs, inputs.film_thickness)) - 1
     if abs(error) < MATERIAL_TO_THE_MEAN:
         return None

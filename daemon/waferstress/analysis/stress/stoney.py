@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from waferstress.analysis.stress.bending import NEGLIGIBLE
 from waferstress.analysis.values import Field, Line, Summary
 from waferstress.inputs import Inputs
 from waferstress.scan import Floats
@@ -25,13 +24,13 @@ def stoney_factor(inputs: Inputs) -> float | None:
     return None if force is None or inputs.film_thickness is None else force / inputs.film_thickness
 
 
-def thick_film_factor(inputs: Inputs, thickness: float | Floats | None) -> float | Floats:
+def thick_film_factor(inputs: Inputs, thickness: float | Floats) -> float | Floats:
     """The mean stress left in a bent film, over what Stoney's formula gives.
 
     A thick film pulls on a longer lever, and resists bending itself. The latter needs its modulus.
     """
     h = inputs.substrate_thickness
-    if h is None or thickness is None or np.max(thickness) / h < NEGLIGIBLE:
+    if h is None:
         return 1.0
     stiffer = inputs.film_modulus / inputs.substrate.biaxial_modulus if inputs.film_modulus and inputs.substrate else 0
     return (1 + stiffer * (thickness / h) ** 3) / (1 + thickness / h)
