@@ -66,8 +66,8 @@ class ModelChoice:
         else:
             yield from self._faults_of_stoney(limits.use_plate(self._obstacle))
         if self._bow is not None and not unchanged:
-            found = loads.field.summary.mean if loads and self.bow_to_allow_for else None
-            yield limits.near_buckling(self._bow.near_buckling(self._true_mean if found is None else found))
+            mean_load = loads.field.summary.mean if loads and self.bow_to_allow_for else self._coarse_load
+            yield limits.near_buckling(self._bow.share_of_buckling_load(mean_load))
         if self._piece and self.inputs.sample_size is None and not self._mistyped and not unchanged:
             yield limits.sample_size_unclear(
                 bow_of(self.curvature, self.inputs), self.curvature.comparison, self.inputs
@@ -80,19 +80,14 @@ class ModelChoice:
         return obstacle(self.curvature, self.inputs)
 
     @cached_property
-    def _true_mean(self) -> float:
-        """The film's mean load, in 1/m: by a coarse plate where stretching matters and the scan allows one."""
-        if limits.stretches(self._bow) and self._piece is None and self._obstacle is None:
-            return plate_loads(self.curvature, self.inputs, self._bow, _COARSE).field.summary.mean or 0.0
-        return self._bow.even_film.mean_load if self._bow else 0.0
-
-    def _large_deflection(self, advice: str) -> Caution | None:
-        if self._bow is None or not limits.stretches(self._bow):
+    def _coarse_load(self) -> float | None:
+        """The film's mean load by a coarse plate, where stretching matters and the scan allows one."""
+        if not limits.stretches(self._bow) or self._piece or self._obstacle:
             return None
-        return limits.large_deflection(self._bow, self._true_mean, self.curvature.change, advice)
+        return plate_loads(self.curvature, self.inputs, self._bow, _COARSE).field.summary.mean
 
     def _faults_of_stoney(self, advice: str) -> Iterator[Caution | None]:
-        stretched = self._large_deflection(advice)
+        stretched = limits.large_deflection(self._bow, advice, self._coarse_load)
         yield stretched
         if not self._mistyped:
             yield limits.thick_film(self.inputs, advice)
@@ -104,7 +99,7 @@ class ModelChoice:
         if loads is not None and not loads.settled:
             yield limits.plate_unsettled()
         if self._piece is not None:
-            yield self._large_deflection("Give --sample-size, so that the plate model can allow for this.")
+            yield limits.large_deflection(self._bow, "Give --sample-size, so that the plate model can allow for this.")
         if not self._mistyped:
             yield limits.stiff_film(self.inputs)
         yield self._scans.partial_scan

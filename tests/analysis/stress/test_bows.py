@@ -94,10 +94,10 @@ def test_stress_times_thickness_needs_no_thickness(model):
 
 
 def test_errors_of_curvature_and_of_thickness_weigh_as_on_a_stretched_plate():
-    told = {"substrate_thickness_tolerance": 7.75 * UM}
-    one = analysed(loaded(0.8), TOOL, **told)
-    sagging = analysed(loaded(0.8), replace(TOOL, errors=ToolErrors(scan_curvature=1e-4)))
-    thicker = analysed(loaded(0.8), TOOL, substrate_thickness=782.75 * UM)
+    wafer = loaded(0.8)
+    one = analysed(wafer, substrate_thickness_tolerance=7.75 * UM)
+    sagging = analysed(wafer, Tool(errors=ToolErrors(scan_curvature=1e-4)))
+    thicker = analysed(wafer, substrate_thickness=782.75 * UM)
     mean = one.stress.field.summary.mean
     more_curvature = sagging.curvature.change.summary.mean - one.curvature.change.summary.mean
     assert one.stress.per_curvature * more_curvature == pytest.approx(sagging.stress.field.summary.mean - mean, rel=0.1)

@@ -8,7 +8,7 @@ from waferstress.analysis.bow.even_film import EvenFilm, even_film, share_of_buc
 from waferstress.analysis.bow.wafer import BowedWafer, bowed_wafer
 from waferstress.analysis.stress.bending import NEGLIGIBLE
 from waferstress.analysis.stress.outline import outline_of
-from waferstress.analysis.values import Comparison, Curvature
+from waferstress.analysis.values import Comparison, Curvature, Field
 from waferstress.inputs import Inputs
 
 NEAR_BUCKLING = 0.85
@@ -22,11 +22,14 @@ class Bow:
     """The bow of a sample that stretches."""
 
     wafer: BowedWafer
+    change: Field
+    """Of the curvature, as it was measured."""
     even_film: EvenFilm
 
-    def near_buckling(self, mean_load: float) -> float | None:
-        """The share of the buckling load that this load, in 1/m, makes. None unless it is near."""
-        return share_of_buckling_load(self.wafer, mean_load, least=NEAR_BUCKLING)
+    def share_of_buckling_load(self, mean_load: float | None = None) -> float | None:
+        """None unless it is near. `mean_load` is the plate model's; without it the film is taken to be even."""
+        load = self.even_film.mean_load if mean_load is None else mean_load
+        return share_of_buckling_load(self.wafer, load, least=NEAR_BUCKLING)
 
 
 def bow_of(curvature: Curvature, inputs: Inputs) -> Bow | None:
@@ -41,7 +44,7 @@ def bow_of(curvature: Curvature, inputs: Inputs) -> Bow | None:
     if 1.5 * high * (high + low) < NEGLIGIBLE:
         return None
     wafer = bowed_wafer(comparison, outline, h, inputs)
-    return Bow(wafer, even_film(wafer, curvature))
+    return Bow(wafer, curvature.change, even_film(wafer, curvature))
 
 
 def as_a_piece(curvature: Curvature, inputs: Inputs) -> tuple[Curvature, Inputs] | None:

@@ -5,7 +5,7 @@ from statistics import fmean
 
 from waferstress.analysis.bow.assessment import Bow, spans
 from waferstress.analysis.stress.stoney import thick_film_factor
-from waferstress.analysis.values import Comparison, Field
+from waferstress.analysis.values import Comparison
 from waferstress.inputs import Caution, Inputs
 from waferstress.units import GPA, MM, format_length
 
@@ -28,8 +28,14 @@ def stretches(bow: Bow | None) -> bool:
     return bow is not None and not abs(bow.even_film.stretching) < MATERIAL_TO_THE_MEAN
 
 
-def large_deflection(bow: Bow, true_mean: float, change: Field, advice: str) -> Caution:
-    """Say how far Stoney's formula is off on a wafer that stretches. `true_mean` is the film's load, in 1/m."""
+def large_deflection(bow: Bow | None, advice: str, mean_load: float | None = None) -> Caution | None:
+    """Warn where the wafer bows so far that it stretches, which Stoney's formula leaves out.
+
+    `mean_load` is the plate model's, in 1/m. Without it the film is taken to be even.
+    """
+    if bow is None or not stretches(bow):
+        return None
+    change, true_mean = bow.change, bow.even_film.mean_load if mean_load is None else mean_load
     mean, xx, yy = change.summary.mean or 0.0, change.summary.xx, change.summary.yy
     directed = 0.0 if xx is None or yy is None else math.hypot((xx - yy) / 2, change.summary.xy or 0.0)
     if abs(mean) <= directed / 2:

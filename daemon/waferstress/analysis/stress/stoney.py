@@ -96,8 +96,3 @@ def _unevenly(field: Field, factor: Floats, area: Floats) -> Summary:
 
 def _times(value: float | None, factor: float) -> float | None:
     return None if value is None else factor * value
-
-
-def stoney(change: Field, factor: float) -> Field:
-    """The stress field of a change of curvature."""
-    return scaled(change, factor, np.zeros(0), factor)
