@@ -57,7 +57,7 @@ def results(count: int) -> list[Row]:
             "result_id": result_id,
             "folder": f"{wafer}/{result_id}",
         }
-        rows.append(Row(**dict.fromkeys(Row._fields, stress) | known))
+        rows.append(Row(**dict.fromkeys(Row._fields, stress) | Row._field_defaults | known))
     return rows
 
 

@@ -19,21 +19,27 @@ def browser():
 
 @pytest.fixture
 def visit(browser, tmp_path):
-    """Opens a page from a file. Any error in it, or any request for more than a local page, fails the test."""
+    """Opens a page from a file. Any error in it, or any request from outside its folder, fails the test."""
     faults = []
 
     def requested(request):
-        if not (request.url.startswith("file:") and request.is_navigation_request()):
+        if not request.url.startswith((tmp_path.as_uri(), "blob:")):
             faults.append(request.url)
 
-    def open_page(html, **options):
-        file = tmp_path / "page.html"
+    def logged(message):
+        # The index does without the heartbeat and the small maps where they are missing.
+        if "ERR_FILE_NOT_FOUND" not in message.text:
+            faults.append(message.text)
+
+    def open_page(html, name="page.html", query="", **options):
+        file = tmp_path / name
+        file.parent.mkdir(parents=True, exist_ok=True)
         file.write_bytes(html)
         page = browser.new_page(timezone_id="UTC", **options)
         page.on("request", requested)
         page.on("pageerror", faults.append)
-        page.on("console", lambda message: faults.append(message.text))
-        page.goto(file.as_uri())
+        page.on("console", logged)
+        page.goto(file.as_uri() + query)
         return page
 
     yield open_page

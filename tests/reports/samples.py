@@ -37,13 +37,14 @@ def row(wafer="W01", stress=200.0, *, hours_ago=0, limits=(150.0, 250.0), **othe
         "incomplete" if stress is None else "out_of_spec" if limits and not limits[0] <= stress <= limits[1] else "ok"
     )
     lower, upper = limits or (None, None)
-    usual = Row(**dict.fromkeys(Row._fields))._replace(
+    usual = Row(**dict.fromkeys(Row._fields) | Row._field_defaults)._replace(
         wafer_id=wafer,
         recipe="default",
         measured_at=(NOW - timedelta(hours=hours_ago)).isoformat(),
         status=status,
         stress_mpa=stress,
-        stress_uncertainty_mpa=stress and 0.42,
+        stress_uncertainty_mpa=stress and 0.1,
+        stress_total_uncertainty_mpa=stress and 0.42,
         lower_limit_mpa=lower,
         upper_limit_mpa=upper,
         algorithm="B32",

@@ -12,7 +12,7 @@ def index(rows=(), *, waiting=(), rejected=(), set_aside=()):
 
 
 def wafers(page):
-    return page.locator("#results tbody a").all_inner_texts()
+    return page.locator("#results tbody a.report").all_inner_texts()
 
 
 def control_limits(page):
@@ -32,7 +32,7 @@ def test_a_row_gives_the_verdict_and_the_stress(visit):
     cells = [line.split("\t") for line in visit(index(rows)).locator("#results tbody tr").all_inner_texts()]
     assert [line[2:5] for line in cells] == [
         ["In spec", "200.0", "± 0.4"],
-        ["Out of spec", "250.004", "± 0.420"],
+        ["Out of spec", "250.004", "± 0.4"],
         ["Incomplete", "–", ""],
         ["Done, no limits", "−80.0", "± 0.4"],
     ]
@@ -106,7 +106,7 @@ def test_a_link_reaches_its_report_and_the_search_outlasts_the_visit(visit, tmp_
     (tmp_path / folder / "report.html").write_text("<h1>Found</h1>")
     page = visit(index([row("W1", folder=folder), row("W2")]))
     page.fill("#search", "W1")
-    page.click("#results tbody a")
+    page.click("#results tbody a.report")
     assert page.inner_text("h1") == "Found"
     page.go_back()
     page.reload()

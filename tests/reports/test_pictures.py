@@ -4,13 +4,14 @@ import io
 
 import numpy as np
 import pytest
-from matplotlib import colormaps
 from PIL import Image
 
 from tests.reports.samples import CURVATURE_PER_MPA, bowl, grid, lines, result, scattered, star
 from waferstress.reports.pictures.canvas import canvas_for
 from waferstress.reports.pictures.maps import maps_of
-from waferstress.reports.pictures.points import STRESS, Points, read_points
+from waferstress.reports.pictures.palettes import FIELD_COLOURS, HEIGHT_COLOURS, channels
+from waferstress.reports.pictures.points import Points, read_points
+from waferstress.reports.quantities import STRESS
 
 
 def outside_hole(radius):
@@ -22,11 +23,13 @@ def drawn(layout, change=None, **inputs):
     return maps_of(read_points(points_csv, STRESS), document["layout"], STRESS)
 
 
-def shades(picture, colours="viridis"):
+def shades(picture, colours=FIELD_COLOURS):
     """Where each painted pixel lies on the colour bar, from 0 to 1."""
     pixels = np.array(Image.open(io.BytesIO(picture.colours.png)).convert("RGBA"), int)[::4, ::4]
-    bar = colormaps[colours](np.linspace(0, 1, 101), bytes=True)
-    share = np.abs(pixels[:, :, None] - bar).sum(axis=-1).argmin(axis=-1) / 100
+    bar = np.column_stack(
+        [np.interp(np.linspace(0, len(each) - 1, 101), range(len(each)), each) for each in channels(colours)]
+    )
+    share = np.abs(pixels[:, :, None, :3] - bar).sum(axis=-1).argmin(axis=-1) / 100
     return np.where(pixels[..., 3] > 0, share, np.nan)
 
 
@@ -34,7 +37,7 @@ def painted(layout, kind, x, y):
     """A known slope, painted and read back at the given places."""
     x_mm, y_mm, angle = layout[0] * 1000, layout[1] * 1000, layout[2]
     unknown = np.full(len(x_mm), np.nan)
-    points = Points(x_mm, y_mm, unknown if angle is None else angle, unknown, unknown, unknown, unknown, {})
+    points = Points(x_mm, y_mm, unknown if angle is None else angle, *[unknown] * 6, {})
     canvas = canvas_for(points, kind)
     return canvas.sample(canvas.paint(points.x + 2 * points.y), np.array(x, float), np.array(y, float))
 
@@ -95,7 +98,7 @@ def test_crosses_follow_a_directed_film():
 @pytest.mark.slow
 def test_the_difference_is_a_round_bowl_without_the_tilt_even_on_three_lines():
     difference = drawn(lines(0, 60, 120)).shapes[2]
-    share = shades(difference, "RdBu_r")
+    share = shades(difference, HEIGHT_COLOURS)
     assert float(difference.note.split()[0]) == pytest.approx(bowl()(0.045, 0) * 1e6, abs=0.1)
     assert np.nanmax(np.abs(share - np.rot90(share))) < 0.06
     assert share[45, 45] < 0.1

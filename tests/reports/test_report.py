@@ -1,11 +1,9 @@
-import gc
 import re
 
 import numpy as np
 import pytest
-from matplotlib.figure import Figure
 
-from tests.reports.samples import AWKWARD, CURVATURE_PER_MPA, bowl, grid, lines, result, scattered, star, text_of
+from tests.reports.samples import AWKWARD, CURVATURE_PER_MPA, grid, lines, result, scattered, star
 from waferstress.library import analyse, read_scan
 from waferstress.reports.report import report_html
 from waferstress.results.result import POINTS_FILE, result_files
@@ -33,7 +31,7 @@ def test_an_area_gets_maps_and_profiles(visit, layout, inputs, note):
     assert titles(page, "map") == MAPS
     assert page.locator(".map .notch").count() == 6
     assert page.locator(".bar text:last-child").all_text_contents() == ["µm"] * 3 + ["MPa"] * 3
-    assert page.evaluate("[...document.images].map((image) => image.naturalWidth > 0)") == [True, True]
+    assert page.locator(".plot svg svg .curve").count() == 6
     assert note in page.inner_text("body")
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     assert len(html) < 400_000
@@ -46,23 +44,6 @@ def test_lines_get_plots_and_no_map(visit, angles):
     assert titles(page, "map") == []
     assert titles(page, "plot") == ["Stress along the line", "Before and after", "Difference"]
     assert page.locator("#lines dt").all_inner_texts() == [f"{angle}°" for angle in angles]
-
-
-@pytest.mark.parametrize(
-    ("mpa", "inputs", "words"),
-    [
-        (200, {"stress_limits_mpa": (150, 250)}, ["In spec", "tensile", "150 to 250 MPa", "no tolerance given"]),
-        (-300, {"stress_limits_mpa": (-250, -150), "film_thickness_tolerance": "10 nm"},
-         ["Out of spec", "−300 MPa compressive", "50 MPa below the lower", "± 6 MPa from the thickness", "from noise"]),
-        pytest.param(200, {"stress_limits_mpa": (150, 203), "film_thickness_tolerance": "10 nm"},
-                     ["In spec", "close call"], marks=pytest.mark.slow),
-        pytest.param(0, {}, ["not judged", "can't be told from zero"], marks=pytest.mark.slow),
-        (200, {"film_thickness": None}, ["Incomplete", "Missing: film thickness.", "Mean curvature change", "0.012"]),
-    ],
-)  # fmt: skip
-def test_the_headline(mpa, inputs, words):
-    shown = text_of(report_html(*result(lines(0, 90), bowl(mpa), **inputs)), "headline")
-    assert [word for word in words if word not in shown] == []
 
 
 @pytest.mark.slow
@@ -82,7 +63,7 @@ def test_the_model_and_what_a_revision_changed_are_shown(visit):
     page = visit(report_html(document, points_csv))
     assert page.inner_text("h1") == "Wafer without an ID"
     assert re.search(r"Model\s*plate", page.inner_text("header"))
-    assert page.inner_text("#changes").split("\n") == ["Revision 2 replaces 0a1b", "film thickness was 480 nm"]
+    assert re.fullmatch(r"Revision 2 on .* replaces 0a1b\s+film thickness was 480 nm", page.inner_text("#changes"))
 
 
 @pytest.mark.slow
@@ -104,7 +85,7 @@ def test_users_text_stays_text(visit):
     assert text in page.inner_text("#warnings")
     assert text in page.inner_text("#changes")
     assert all(f"{key}\t{key}" in page.inner_text("#scans") for key in AWKWARD)
-    assert page.locator("script, img:not(.plot img)").count() == 0
+    assert page.locator("script, img").count() == 0
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
 
@@ -116,11 +97,9 @@ def test_a_usual_report_prints_on_two_pages(visit, paper):
 
 
 @pytest.mark.slow
-def test_drawing_again_gives_the_same_bytes_and_keeps_no_figure():
+def test_drawing_again_gives_the_same_bytes():
     files = result(star())
     assert report_html(*files) == report_html(*files)
-    gc.collect()
-    assert not [thing for thing in gc.get_objects() if type(thing) is Figure]
 
 
 @pytest.mark.slow

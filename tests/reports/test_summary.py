@@ -11,21 +11,21 @@ from hypothesis import strategies as st
 
 from tests.reports.samples import row
 from waferstress.reports.summary import summary_csv
-from waferstress.results.row import Row
+from waferstress.results.row import COLUMNS
 
 
 def test_pandas_reads_ids_as_typed_and_numbers_as_numbers():
     wafers = ["W01", "A/1", "L7-03", "晶圆 07", 'a,"b"', "a;b", "x=1", "µ'"]
     rows = [row(wafer, -312.5) for wafer in wafers] + [row("late", None)]
     table = pd.read_csv(io.BytesIO(summary_csv(rows)))
-    assert tuple(table.columns) == Row._fields
+    assert tuple(table.columns) == COLUMNS
     assert table.wafer_id.tolist() == [*wafers, "late"]
     assert table.stress_mpa.dropna().tolist() == [-312.5] * len(wafers)
     assert pd.to_datetime(table.measured_at)[0] == pd.Timestamp("2026-03-02 14:15Z")
 
 
 def test_an_empty_summary_has_its_header_and_the_mark_that_excel_needs():
-    assert summary_csv([]) == b"\xef\xbb\xbf" + ",".join(Row._fields).encode() + b"\r\n"
+    assert summary_csv([]) == b"\xef\xbb\xbf" + ",".join(COLUMNS).encode() + b"\r\n"
 
 
 @pytest.mark.parametrize("separator", ",;")

@@ -1,8 +1,6 @@
 """Results as an 80-column terminal shows them."""
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -11,21 +9,24 @@ from rich.table import Table
 from rich.text import Text
 
 from waferstress.cli.common import terminal
-from waferstress.results.result import Document
-from waferstress.results.row import Row
+from waferstress.cli.result_facts import in_ascii, result_facts
+from waferstress.cli.result_facts import local_time as local_time
+from waferstress.reports.wording import CHECK_FIRST, measured, shape_words
+from waferstress.results.document import Document
+from waferstress.results.row import Row, limits_of, total_uncertainty
+from waferstress.results.trust import is_trusted
 from waferstress.text import plain
-from waferstress.units import NM, UM, format_length
 
-_COLOURS = {"ok": "green", "out_of_spec": "bold red", "incomplete": "yellow"}
+_COLOURS = {"ok": "green", "out_of_spec": "bold red", "incomplete": "yellow", CHECK_FIRST.words: "bold magenta"}
 
 
 def print_result(document: Document, folder: Path | None) -> None:
     """Print one result, and the folder that holds its files."""
     labels = {"Wafer": document["wafer_id"], "lot": document["lot"], "step": document["step"]}
     title = ", ".join(f"{word} {label}" for word, label in labels.items() if label)
-    status = document["status"]
+    status = _status(document["status"], is_trusted(document))
     terminal().print(Text.assemble((plain(title or "Result") + ": ", "bold"), (status, _COLOURS[status])))
-    print_facts(_facts(document))
+    print_facts(result_facts(document))
     if folder:
         print(f"  Files: {plain(folder)}")
 
@@ -53,20 +54,26 @@ def print_history(history: Mapping[str, list[dict[str, Any]]], results_dir: Path
 
 
 def print_pending(items: Iterable[Mapping[str, Any]]) -> None:
-    """Print what has no result. A pre scan that waits needs no reason."""
+    """Print what has no result. A pre scan that only waits needs no reason."""
 
     def facts(item: Mapping[str, Any]) -> list[tuple[str, str]]:
         if item["phase"] is None:
             return [(item["id"], item["reason"])]
         title = (item["id"], f"{item['wafer_id']}, {item['phase']}, {local_time(item['time'])}, {_labels(item)}")
-        return [title] if item["phase"] == "pre" else [title, ("", item["reason"])]
+        shape = in_ascii(shape_words(item.get("radius_m"), item.get("bow_um")))
+        reason = item["reason"] if item["phase"] != "pre" or item["needs_person"] else ""
+        return [title, *(("", words) for words in (shape, reason) if words)]
 
     print_facts(fact for item in items for fact in facts(item))
 
 
 def outcome(document: Document) -> str:
-    stress = document["stress_mpa"]["mean"]
-    return document["status"] if stress is None else f"{stress:.1f} MPa, {document['status']}"
+    """A result in a few words, such as "200.0 MPa, ok"."""
+    stress, status = document["stress_mpa"], _status(document["status"], is_trusted(document))
+    if stress["mean"] is None:
+        return status
+    value = in_ascii(measured(stress["mean"], total_uncertainty(stress), limits_of(document))[0])
+    return f"{'a change of ' if document.get('quantity') == 'stress_change' else ''}{value} MPa, {status}"
 
 
 def _labels(scan: Mapping[str, Any]) -> str:
@@ -92,13 +99,15 @@ def print_rows(rows: Sequence[Row]) -> None:
 
     It is laid out by hand, since Rich takes half a minute over 50,000 rows.
     """
+    stresses = [_stress(row) for row in rows]
     columns = {
         "Wafer": [row.wafer_id for row in rows],
         "Lot": [row.lot or "" for row in rows],
         "Step": [row.step or "" for row in rows],
         "Measured": [local_time(row.measured_at) for row in rows],
-        "Stress MPa": ["-" if row.stress_mpa is None else f"{row.stress_mpa:.1f}" for row in rows],
-        "Status": [row.status for row in rows],
+        "Stress MPa": [value for value, _ in stresses],
+        "+/-": [uncertainty for _, uncertainty in stresses],
+        "Status": [_status(row.status, row.trusted) for row in rows],
         "Warn": [str(len(row.warnings.split()) or "") for row in rows],
     }
     padded = []
@@ -112,47 +121,13 @@ def print_rows(rows: Sequence[Row]) -> None:
     print("\n".join("  ".join(cells).rstrip() for cells in zip(*padded, strict=True)))
 
 
-def local_time(iso: str) -> str:
-    return datetime.fromisoformat(iso).astimezone().strftime("%Y-%m-%d %H:%M")
+def _status(status: str, trusted: bool) -> str:
+    return status if trusted else CHECK_FIRST.words
 
 
-def _facts(document: Document) -> Iterable[tuple[str, str]]:
-    stress, change, inputs = document["stress_mpa"], document["curvature_change_per_m"], document["inputs"]
-    if stress["mean"] is not None:
-        sense = "tensile" if stress["mean"] > 0 else "compressive"
-        yield "Stress", f"{_with_error(stress['mean'], stress['uncertainty'])} MPa, {sense}"
-        if stress["thickness_uncertainty"] is not None:
-            yield "", f"and +/- {stress['thickness_uncertainty']:.1f} MPa from the thickness tolerances"
-        details = {key: stress.get(key) for key in ("xx", "yy", "xy", "min", "max")}
-        if known := [f"{key} {value:.1f}" for key, value in details.items() if value is not None]:
-            yield "", ", ".join(known)
-    if limits := inputs["stress_limits_mpa"]:
-        yield "Spec", f"{limits[0]:g} to {limits[1]:g} MPa"
-    yield "Curvature", f"changed by {_with_error(change['mean'], change['uncertainty'])} /m"
-    if document["layout"] == "profiles":
-        for line in document["lines"]:
-            stressed = "" if line["stress_mpa"] is None else f", {line['stress_mpa']:.1f} MPa"
-            yield "", f"along {line['angle_deg']:g} deg: {line['curvature_change_per_m']:.5g} /m{stressed}"
-    film, wafer = inputs["film_thickness_nm"], inputs["substrate_thickness_um"]
-    yield "Film", format_length(film * NM) if film else "thickness unknown"
-    yield (
-        "Substrate",
-        f"{inputs['substrate'] or 'unknown'}, {format_length(wafer * UM) if wafer else 'thickness unknown'}",
+def _stress(row: Row) -> tuple[str, str]:
+    value, uncertainty = measured(
+        row.stress_mpa, row.stress_total_uncertainty_mpa, (row.lower_limit_mpa, row.upper_limit_mpa)
     )
-    yield "Method", f"{document['algorithm']}, {document['model']}"
-    for phase, scan in (("pre", document["scans"]["pre"]), ("post", document["scans"]["post"])):
-        when = f", {local_time(scan['measured_at'])}" if scan["measured_at"] else ""
-        yield f"{phase.capitalize()} scan", ", ".join(file["name"] or "" for file in scan["files"]) + when
-    for index, difference in enumerate(document["changes"]):
-        yield "" if index else f"Revision {document['revision']}", difference
-    for warning in document["warnings"]:
-        yield "Warning", f"{warning['code']}: {warning['message']}"
-
-
-def _with_error(value: float | None, error: float | None) -> str:
-    if value is None:
-        return "an unknown amount"
-    if not error or error < abs(value) * 1e-6:
-        return f"{value:.6g}"
-    decimals = min(max(1 - math.floor(math.log10(error)), 0), 12)
-    return f"{value:.{decimals}f} +/- {error:.{decimals}f}"
+    is_change = row.quantity == "stress_change" and row.stress_mpa is not None
+    return in_ascii(f"change {value}" if is_change else value), uncertainty.removeprefix("± ")

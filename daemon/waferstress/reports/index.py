@@ -1,21 +1,21 @@
 """index.html: every current result, and every scan that has none, on one page that needs no server.
 
 The page carries its tables as JSON and draws only the rows in view, which keeps it quick however many there are.
+A search makes it the page of a lot, or of any other selection.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Sequence
+from dataclasses import asdict
 from datetime import datetime
-from typing import Any, TypeVar
-from urllib.parse import quote
 
-from waferstress.reports.render import render
-from waferstress.reports.wording import measured, shortened, stated, verdict, visible
+from waferstress.reports.heartbeat import HEARTBEAT_FILE, HEARTBEAT_SECONDS, SILENT_AFTER_SECONDS
+from waferstress.reports.index_tables import pending_table, results_table
+from waferstress.reports.pictures.palettes import FIELD_COLOURS, channels
+from waferstress.reports.render import Page
+from waferstress.reports.values import Excerpt, SeriesLink
 from waferstress.results.pending import Pending
-from waferstress.results.result import REPORT_FILE
 from waferstress.results.row import Row
 
-_Value = TypeVar("_Value", bound=Hashable)
-_LONGEST_TEXT = 2000
 _ROWS_WITHOUT_SCRIPTS = 100
 
 
@@ -26,55 +26,44 @@ def index_html(
     rejected: Sequence[Pending],
     set_aside: Sequence[Pending],
     written_at: datetime,
+    series: Sequence[SeriesLink] = (),
+    header_columns: Sequence[str] = (),
 ) -> bytes:
-    """Draw the index. `rows` come newest first."""
+    """Draw the index as a file. `rows` come newest first, and `header_columns` are those of summary.csv."""
+    return index_page(
+        rows,
+        waiting=waiting,
+        rejected=rejected,
+        set_aside=set_aside,
+        written_at=written_at,
+        series=series,
+        header_columns=header_columns,
+    ).html()
+
+
+def index_page(
+    rows: Sequence[Row],
+    *,
+    waiting: Sequence[Pending],
+    rejected: Sequence[Pending],
+    set_aside: Sequence[Pending],
+    written_at: datetime,
+    series: Sequence[SeriesLink] = (),
+    header_columns: Sequence[str] = (),
+    excerpt: Excerpt | None = None,
+    pending_link: str | None = None,
+) -> Page:
+    """The index for a file or a server. With `pending_link`, each scan without a result links to that plus its id."""
     kinds = {"Set aside": set_aside, "Rejected": rejected, "Waiting": waiting}
-    pending = [_pending(kind, entry) for kind, entries in kinds.items() for entry in entries]
-    tables = {"results": _results(rows), "pending": pending, "reportFile": REPORT_FILE}
-    return render("index/page.html", tables=tables, written_at=written_at, plain_rows=_ROWS_WITHOUT_SCRIPTS)
-
-
-def _results(rows: Sequence[Row]) -> dict[str, Any]:
-    """The results as the page's script reads them: by column, so that no name is repeated for each row."""
-    limits = [(row.lower_limit_mpa, row.upper_limit_mpa) for row in rows]
-    stresses = [
-        measured(row.stress_mpa, row.stress_uncertainty_mpa, row_limits)
-        for row, row_limits in zip(rows, limits, strict=True)
-    ]
-    return {
-        "wafer": [_text(row.wafer_id) for row in rows],
-        "time": [row.measured_at for row in rows],
-        "folder": [quote(row.folder, errors="surrogateescape") for row in rows],
-        "stress": [None if row.stress_mpa is None else float(f"{row.stress_mpa:.7g}") for row in rows],
-        "stressText": [value for value, _ in stresses],
-        "noise": _pooled((noise for _, noise in stresses), str),
-        "lot": _pooled((row.lot for row in rows), _text),
-        "step": _pooled((row.step for row in rows), _text),
-        "recipe": _pooled((row.recipe for row in rows), _text),
-        "model": _pooled((row.model for row in rows), _text),
-        "revision": [row.revision for row in rows],
-        "warnings": _pooled((row.warnings for row in rows), lambda codes: _text(codes).split()),
-        "verdict": _pooled(((row.status, row.lower_limit_mpa is not None) for row in rows), lambda key: verdict(*key)),
-        "limits": _pooled(limits, _limits),
+    tables = {
+        **results_table(rows, series, header_columns),
+        "pending": pending_table(kinds, pending_link),
+        "excerpt": asdict(excerpt) if excerpt else None,
+        "writtenAt": written_at.isoformat(),
     }
-
-
-def _pooled(column: Iterable[_Value], shown: Callable[[_Value], object]) -> dict[str, list[Any]]:
-    """Shorten a column whose values repeat: `pool` has each value once, and `picks` has each row's place in it."""
-    pool: dict[_Value, int] = {}
-    picks = [pool.setdefault(value, len(pool)) for value in column]
-    return {"pool": [shown(value) for value in pool], "picks": picks}
-
-
-def _limits(limits: tuple[float | None, float | None]) -> dict[str, object]:
-    lower, upper = limits
-    return {"lower": lower, "upper": upper, "text": "" if lower is None else f"{stated(lower)} to {stated(upper)}"}
-
-
-def _pending(kind: str, entry: Pending) -> dict[str, object]:
-    words = {key: _text(getattr(entry, key)) for key in ("id", "lot", "phase", "name", "source", "time", "reason")}
-    return words | {"kind": kind, "wafer": _text(entry.wafer_id), "needsPerson": entry.needs_person}
-
-
-def _text(text: str | None) -> str:
-    return visible(shortened(text or "", _LONGEST_TEXT))
+    constants = {
+        "colours": channels(FIELD_COLOURS),
+        "heartbeat": {"file": HEARTBEAT_FILE, "seconds": HEARTBEAT_SECONDS, "silentAfter": SILENT_AFTER_SECONDS},
+    }
+    values = {"tables": tables, "constants": constants, "written_at": written_at, "plain_rows": _ROWS_WITHOUT_SCRIPTS}
+    return Page("index/page.html", values)

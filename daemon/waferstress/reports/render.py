@@ -1,11 +1,39 @@
-"""Fill a template. Whatever goes in is escaped, and what comes out needs no other file."""
+"""Fill a template. Whatever goes in is escaped, and what comes out loads nothing from outside the results folder."""
 
 import base64
+from collections.abc import Mapping
+from dataclasses import dataclass
+from urllib.parse import quote
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from waferstress.reports import wording
+from waferstress.reports.values import MAP_FILE
+from waferstress.results.folders import INDEX_FILE, SUMMARY_FILE
+from waferstress.results.result import POINTS_FILE, REPORT_FILE, RESULT_FILE
+
+
+@dataclass(frozen=True)
+class Page:
+    """A file in templates/ and the values that fill it. The console extends the template, and keeps the values."""
+
+    template: str
+    values: Mapping[str, object]
+
+    def html(self) -> bytes:
+        return TEMPLATES.get_template(self.template).render(self.values).encode()
+
+
+def url_path(path: str) -> str:
+    """A path below the results folder, as a link has it."""
+    return quote(path, errors="surrogateescape")
+
+
+def _search_for(label: str, field: str) -> str:
+    """The end of a link to the index that shows the results with just this wafer ID, lot, step or recipe."""
+    exactly = wording.visible(label).replace('"', '""')
+    return INDEX_FILE + "?q=" + quote(f'{field}:"{exactly}"', safe="")
 
 
 def _made_visible(value: object) -> object:
@@ -21,7 +49,7 @@ def _css_escaped(words: str) -> str:
     return "".join(f"\\{ord(letter):06x}" for letter in wording.visible(words))
 
 
-_TEMPLATES = Environment(
+TEMPLATES = Environment(
     loader=PackageLoader(__package__),
     autoescape=True,
     undefined=StrictUndefined,
@@ -30,19 +58,28 @@ _TEMPLATES = Environment(
     lstrip_blocks=True,
     auto_reload=False,
 )
-_TEMPLATES.filters.update(
+TEMPLATES.filters.update(
     css_escaped=_css_escaped,
     data_url=_data_url,
     fixed=wording.fixed,
     moment=wording.moment,
+    search_for=_search_for,
     shortened=wording.shortened,
     significant=wording.significant,
     stated=wording.stated,
+    url_path=url_path,
 )
-_TEMPLATES.globals.update(measured=wording.measured)
-_TEMPLATES.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":"), "allow_nan": False}
-
-
-def render(template: str, **values: object) -> bytes:
-    """The page that a file in templates/ makes of the values, in UTF-8."""
-    return _TEMPLATES.get_template(template).render(values).encode()
+TEMPLATES.globals.update(
+    measured=wording.measured,
+    shape_words=wording.shape_words,
+    zip=zip,
+    files={
+        "index": INDEX_FILE,
+        "summary": SUMMARY_FILE,
+        "report": REPORT_FILE,
+        "result": RESULT_FILE,
+        "points": POINTS_FILE,
+        "map": MAP_FILE,
+    },
+)
+TEMPLATES.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":"), "allow_nan": False}

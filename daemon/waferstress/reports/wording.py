@@ -2,7 +2,11 @@
 
 import math
 import re
+from collections.abc import Sequence
 from datetime import datetime
+from typing import NamedTuple
+
+from waferstress.results.row import Row
 
 Limits = tuple[float | None, float | None]
 
@@ -11,6 +15,7 @@ _UNSEEN = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udff
 _MOST_DIGITS = 5
 """The most digits that a result is given with. No modulus or thickness is known better, however quiet the scans."""
 UNKNOWN = "–"
+_UNKNOWN_PARTS = {"scans": "the scans' own error", "repeatability": "the tool's repeatability"}
 
 
 def visible(text: str) -> str:
@@ -23,18 +28,56 @@ def shortened(text: str, most: int) -> str:
     return text if len(text) <= most else f"{text[: most // 2]}…{text[-(most // 2) :]}"
 
 
-def verdict(status: str, has_limits: bool) -> tuple[str, str]:
-    """A status as a CSS class and in words. Without limits nothing was checked, so nothing is said to be in spec."""
-    if status == "ok":
-        return ("good", "In spec") if has_limits else ("plain", "Done, no limits")
-    return ("bad", "Out of spec") if status == "out_of_spec" else ("open", "Incomplete")
+def listed(words: Sequence[str]) -> str:
+    """Such as "a, b and c"."""
+    return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+class Verdict(NamedTuple):
+    style: str
+    """A CSS class of templates/base.css."""
+    words: str
+
+
+CHECK_FIRST = Verdict("doubted", "Check first")
+
+
+def verdict(status: str, has_limits: bool, trusted: bool = True, quantity: str = "stress") -> Verdict:
+    """What a result amounts to. Nothing is said to be in spec unless it is trusted, and was held against limits."""
+    if not trusted:
+        return CHECK_FIRST
+    if status == "incomplete":
+        return Verdict("open", "Incomplete")
+    if status == "out_of_spec":
+        return Verdict("bad", "Out of spec")
+    if quantity == "stress_change":
+        return Verdict("change", "Stress change")
+    return Verdict("good", "In spec") if has_limits else Verdict("plain", "Done, no limits")
+
+
+def verdict_of(row: Row) -> Verdict:
+    return verdict(row.status, row.lower_limit_mpa is not None, row.trusted, row.quantity)
+
+
+def lacking_words(parts: Sequence[str]) -> str:
+    """A sentence on what an uncertainty leaves out, for the names that `row.unknown_parts` gives."""
+    names = [_UNKNOWN_PARTS[part] for part in parts if part in _UNKNOWN_PARTS]
+    if thicknesses := [part.removesuffix("_thickness") for part in parts if part.endswith("_thickness")]:
+        names.append(f"the {listed(thicknesses)} thickness tolerance{'s' if len(thicknesses) > 1 else ''}")
+    return f"Not known, so left out: {'; '.join(names)}." if names else ""
+
+
+def shape_words(radius_m: float | None, bow_um: float | None) -> str:
+    """One scan's radius of curvature and bow, as far as they are known."""
+    known = [("radius", radius_m, "m"), ("bow", bow_um, "µm")]
+    return ", ".join(f"{name} {significant(value)} {unit}" for name, value, unit in known if value is not None)
 
 
 def fixed(value: float | None, places: int) -> str:
-    """A number with so many decimal places, and a true minus sign."""
+    """A number with so many decimal places, and a true minus sign. With -1 places it is rounded to tens."""
     if value is None or not math.isfinite(value):
         return UNKNOWN
-    return f"{value:z.{places}f}".replace("-", "−")
+    return f"{round(value, places):z.{max(places, 0)}f}".replace("-", "−")
 
 
 def stated(value: float | None) -> str:
@@ -53,6 +96,12 @@ def places_for(value: float, uncertainty: float | None, limits: Limits = (None, 
     if uncertainty:
         # One digit of the uncertainty, or two where the first is 1 or 2.
         places = min(places, _places(uncertainty / 3, 1))
+        if uncertainty >= 100:
+            places = 1 - math.floor(math.log10(uncertainty))
+    return _clear_of(limits, value, places)
+
+
+def _clear_of(limits: Limits, value: float, places: int) -> int:
     for limit in limits:
         while limit is not None and limit != value and (round(value, places) - limit) * (value - limit) <= 0:
             places += 1
@@ -64,15 +113,15 @@ def plus_minus(uncertainty: float | None, places: int) -> str:
     if uncertainty is None:
         return ""
     least = 10.0**-places
-    return f"± {uncertainty:.{places}f}" if uncertainty >= least else f"± <{least:.{places}f}"
+    return f"± {fixed(uncertainty, places)}" if uncertainty >= least else f"± <{least:.{places}f}"
 
 
 def measured(value: float | None, uncertainty: float | None, limits: Limits = (None, None)) -> tuple[str, str]:
-    """A value and its uncertainty, to the same last digit."""
+    """A value and its uncertainty, to the same last digit unless the value needs more to stand clear of a limit."""
     if value is None:
         return UNKNOWN, ""
-    places = places_for(value, uncertainty, limits)
-    return fixed(value, places), plus_minus(uncertainty, places)
+    places = places_for(value, uncertainty)
+    return fixed(value, _clear_of(limits, value, places)), plus_minus(uncertainty, places)
 
 
 def moment(iso: str | None) -> str:

@@ -4,17 +4,13 @@ import io
 from dataclasses import dataclass
 
 import numpy as np
-from matplotlib import colormaps
-from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
+from waferstress.reports.pictures.palettes import channels
 from waferstress.reports.pictures.scales import Scale
 from waferstress.reports.wording import stated
 from waferstress.scan import Floats
 
-# Both can be read with any kind of colour blindness.
-FIELD_COLOURS = "viridis"
-HEIGHT_COLOURS = "RdBu_r"
 _SHADES = 127
 _LETTERS_ON_A_BAR = 28
 
@@ -30,18 +26,27 @@ class Coloured:
 
 
 def coloured(picture: Floats, scale: Scale, colours: str) -> Coloured:
-    values = np.asarray(MaxNLocator(5, steps=[1, 2, 5, 10], min_n_ticks=3).tick_values(scale.low, scale.high))
-    ticks = [(float(at), stated(value)) for at, value in zip(scale.share(values), values, strict=True) if 0 <= at <= 1]
-    if (max(len(label) for _, label in ticks) + 1) > _LETTERS_ON_A_BAR * (ticks[1][0] - ticks[0][0]):
+    values = scale.ticks(6)
+    ticks = [(float(at), stated(value)) for at, value in zip(scale.share(np.array(values)), values, strict=True)]
+    longest_label, spacing = max(len(label) for _, label in ticks), ticks[1][0] - ticks[0][0]
+    if longest_label + 1 > _LETTERS_ON_A_BAR * spacing:
         ticks = ticks[::2]
-    return Coloured(_png(scale.share(picture)[::-1], colours), _png(np.linspace(0, 1, _SHADES)[None], colours), ticks)
+    return Coloured(png(scale.share(picture)[::-1], colours), png(np.linspace(0, 1, _SHADES)[None], colours), ticks)
 
 
-def _png(shares: Floats, colours: str) -> bytes:
+def hatching(where: Floats) -> bytes:
+    """White stripes to lay over a picture where this one is more than a half, and nothing elsewhere."""
+    row, column = np.indices(where.shape)
+    return png(np.where((where > 0.5) & ((row + column) % 9 < 3), 1.0, np.nan)[::-1], "ffffff ffffff")
+
+
+def png(shares: Floats, colours: str) -> bytes:
     """Colour values from 0 to 1, leaving NaN transparent. A palette makes the file a third of the size."""
     shades = np.nan_to_num(np.rint(np.clip(shares, 0, 1) * (_SHADES - 1)), nan=_SHADES)
+    steps = np.linspace(0, 1, _SHADES)
+    palette = np.column_stack([np.interp(steps, np.linspace(0, 1, len(each)), each) for each in channels(colours)])
     image = Image.fromarray(shades.astype(np.uint8))
-    image.putpalette(colormaps[colours](np.linspace(0, 1, _SHADES), bytes=True)[:, :3].tobytes() + b"\xff" * 3)
+    image.putpalette(np.rint(palette).astype(np.uint8).tobytes() + b"\xff" * 3)
     file = io.BytesIO()
     image.save(file, "PNG", transparency=_SHADES)
     return file.getvalue()

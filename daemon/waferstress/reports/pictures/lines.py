@@ -7,8 +7,9 @@ import numpy as np
 
 from waferstress.reports.pictures.canvas import bridged
 from waferstress.reports.pictures.plots import Curve, Plot, line_plot
-from waferstress.reports.pictures.points import Points, Quantity, untilted
-from waferstress.reports.pictures.scales import Scale, field_scale, height_scales
+from waferstress.reports.pictures.points import Points, known, untilted
+from waferstress.reports.pictures.scales import Scale, field_scale, height_scales, thickness_scale
+from waferstress.reports.quantities import Quantity
 from waferstress.reports.wording import stated
 
 _SAMPLES = 400
@@ -19,6 +20,7 @@ _POSITION = "Position along the line (mm)"
 class LinePlots:
     field: Plot
     shapes: Sequence[Plot]
+    thickness: Plot | None
 
 
 def plots_of(points: Points, quantity: Quantity) -> LinePlots:
@@ -43,14 +45,32 @@ def plots_of(points: Points, quantity: Quantity) -> LinePlots:
     return LinePlots(
         Plot(
             f"{name} along the line",
-            "In the direction of the line. Shaded: ± 2σ of noise.",
+            "In the direction of the line. Shaded: ± 2σ from the scans.",
             line_plot(fields, _POSITION, f"{name} ({quantity.unit})", scale),
         ),
         [
             _heights("Before and after", "Each line's tilt is removed.", shapes, shape_scale),
-            _heights("Difference", "After minus before. A tensile film makes a bowl.", changes, change_scale),
+            _heights(
+                "Difference",
+                "After minus before. A tensile film added to the scanned side makes a bowl.",
+                changes,
+                change_scale,
+            ),
         ],
+        _thickness(points) if known(points.thickness).size else None,
     )
+
+
+def _thickness(points: Points) -> Plot:
+    curves = []
+    for ink, angle in enumerate(points.angles):
+        position, rows = points.along(angle)
+        at = np.linspace(position[0], position[-1], _SAMPLES, dtype=float)
+        thickness, beyond = (bridged(at, position, column[rows]) for column in (points.thickness, points.extrapolated))
+        curves.append(Curve(f"{stated(round(angle, 1))}° line", at, np.where(beyond > 0.5, np.nan, thickness), ink, 0))
+        curves.append(Curve("", at, np.where(beyond > 0.5, thickness, np.nan), ink, 1))
+    drawing = line_plot(curves, _POSITION, "Film thickness (nm)", thickness_scale(points.thickness))
+    return Plot("Film thickness along the line", "Dashed where it was extrapolated.", drawing)
 
 
 def _heights(title: str, note: str, curves: Sequence[Curve], scale: Scale) -> Plot:

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from waferstress.reports.pictures.canvas import Canvas, canvas_for
-from waferstress.reports.pictures.colours import FIELD_COLOURS, HEIGHT_COLOURS, Coloured, coloured
+from waferstress.reports.pictures.colours import Coloured, coloured, hatching
 from waferstress.reports.pictures.directions import Cross, crosses, split, split_noise
+from waferstress.reports.pictures.palettes import FIELD_COLOURS, HEIGHT_COLOURS
 from waferstress.reports.pictures.plots import Plot
-from waferstress.reports.pictures.points import Points, Quantity, known, typical, untilted
+from waferstress.reports.pictures.points import Points, known, typical, untilted
 from waferstress.reports.pictures.rings import ring_plots
-from waferstress.reports.pictures.scales import Scale, field_scale, height_scales
+from waferstress.reports.pictures.scales import Scale, field_scale, height_scales, thickness_scale
+from waferstress.reports.quantities import Quantity
 from waferstress.reports.wording import fixed, places_for, significant
 from waferstress.scan import Floats
 
@@ -22,6 +24,7 @@ class Map:
     note: str
     unit: str
     colours: Coloured
+    overlay_png: bytes | None = None
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,8 @@ class Maps:
     smaller: Map
     crosses: Sequence[Cross]
     profiles: Sequence[Plot]
+    thickness: Map | None
+    mean_picture: Floats
 
 
 def maps_of(points: Points, layout: str, quantity: Quantity) -> Maps:
@@ -56,7 +61,15 @@ def maps_of(points: Points, layout: str, quantity: Quantity) -> Maps:
         field_map(f"Smaller principal, {quantity.symbol}₂", smaller, pictures["mean"] - half_picture, principal_scale),
         crosses(canvas, pictures, canvas.paint(noise)),
         ring_plots(points, canvas, pictures, quantity),
+        _thickness(points, canvas) if known(points.thickness).size else None,
+        pictures["mean"],
     )
+
+
+def _thickness(points: Points, canvas: Canvas) -> Map:
+    note = f"{significant(typical(points.thickness, 0), 4)} to {significant(typical(points.thickness, 100), 4)} nm"
+    colours = coloured(canvas.paint(points.thickness), thickness_scale(points.thickness), FIELD_COLOURS)
+    return Map("Film thickness", note, "nm", colours, hatching(canvas.paint(points.extrapolated)))
 
 
 def _shapes(points: Points, canvas: Canvas) -> list[Map]:

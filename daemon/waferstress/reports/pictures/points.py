@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from waferstress.reports.quantities import Quantity
 from waferstress.scan import Floats
 
 _VIEWS = ("mean", "along", "xx", "yy", "xy", "uncertainty", "xx_uncertainty", "yy_uncertainty", "xy_uncertainty")
@@ -18,30 +19,9 @@ _COLUMNS = {
     "z_post": "z_post_um",
     "area": "area_share",
     "curvature_noise": "dk_uncertainty_per_m",
+    "thickness": "film_thickness_nm",
+    "extrapolated": "film_thickness_extrapolated",
 }
-
-
-@dataclass(frozen=True)
-class Quantity:
-    """What the report is about: stress, or curvature change while an input is missing."""
-
-    name: str
-    symbol: str
-    unit: str
-    column: str
-    summary_key: str
-    line_keys: tuple[str, str]
-
-
-STRESS = Quantity("stress", "σ", "MPa", "stress_{}_mpa", "stress_mpa", ("stress_mpa", "stress_uncertainty_mpa"))
-CURVATURE = Quantity(
-    "curvature change",
-    "Δκ",
-    "m⁻¹",
-    "dk_{}_per_m",
-    "curvature_change_per_m",
-    ("curvature_change_per_m", "curvature_uncertainty_per_m"),
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +33,10 @@ class Points:
     z_post: Floats
     area: Floats
     curvature_noise: Floats
+    thickness: Floats
+    """The film's, in nm. NaN without a thickness map."""
+    extrapolated: Floats
+    """1 where the point lies beyond the thickness map's own points."""
     field: Mapping[str, Floats]
     """The quantity's columns, by the middle of their names. An empty cell is NaN."""
 
@@ -68,17 +52,28 @@ class Points:
         return [float(angle) for angle in np.unique(known(self.line_angle))]
 
 
-def read_points(points_csv: bytes, quantity: Quantity) -> Points:
+def read_points(table: bytes | Mapping[str, Floats], quantity: Quantity) -> Points:
+    """Take what a report needs from the bytes of points.csv, or from its columns."""
+    views = {view: quantity.column.format(view) for view in _VIEWS}
+    columns = _parsed(table, {*_COLUMNS.values(), *views.values()}) if isinstance(table, bytes) else table
+    # A result that an earlier release saved has no columns for the film's thickness.
+    absent = np.full(len(columns["x_mm"]), np.nan)
+    return Points(
+        **{name: columns.get(column, absent) for name, column in _COLUMNS.items()},
+        field={view: columns[column] for view, column in views.items()},
+    )
+
+
+def _parsed(points_csv: bytes, wanted: set[str]) -> dict[str, Floats]:
     names = points_csv[: points_csv.index(b"\n")].decode().strip().split(",")
-    wanted = [*_COLUMNS.values(), *map(quantity.column.format, _VIEWS)]
+    places = {name: place for place, name in enumerate(names) if name in wanted}
     # A line at a time, so that a large file is not held several times over.
     lines = (
         (line.rstrip() + b",").replace(b",,", b",nan,").replace(b",,", b",nan,").decode()
         for line in io.BytesIO(points_csv)
     )
-    table = np.loadtxt(lines, delimiter=",", skiprows=1, usecols=[names.index(name) for name in wanted], ndmin=2)
-    columns = iter(np.ascontiguousarray(table.T))
-    return Points(**{name: next(columns) for name in _COLUMNS}, field=dict(zip(_VIEWS, columns, strict=True)))
+    table = np.loadtxt(lines, delimiter=",", skiprows=1, usecols=list(places.values()), ndmin=2)
+    return dict(zip(places, np.ascontiguousarray(table.T), strict=True))
 
 
 def known(values: Floats) -> Floats:

@@ -6,8 +6,9 @@ import numpy as np
 
 from waferstress.reports.pictures.canvas import Canvas
 from waferstress.reports.pictures.plots import Curve, Plot, line_plot
-from waferstress.reports.pictures.points import Points, Quantity
+from waferstress.reports.pictures.points import Points
 from waferstress.reports.pictures.scales import field_scale
+from waferstress.reports.quantities import Quantity
 from waferstress.reports.wording import significant
 from waferstress.scan import Floats
 
@@ -55,8 +56,8 @@ def ring_plots(points: Points, canvas: Canvas, pictures: Mapping[str, Floats], q
             line_plot(outward, "Distance from the centre (mm)", y_label, scale),
         ),
         Plot(
-            f"Around the wafer, {significant(radii[ring], 2)} mm from the centre",
-            "Counter-clockwise from +x; the notch is at 270°. Shaded: ± 2σ of noise.",
+            f"Around a ring, {significant(radii[ring], 2)} mm from the centre",
+            "Counter-clockwise from +x, so 270° is at the bottom of the maps. Shaded: ± 2σ from the scans.",
             line_plot(circling, "Angle (degrees)", y_label, scale, ticks),
         ),
     ]

@@ -37,3 +37,26 @@ function localTime(milliseconds) {
   const day = `${time.getFullYear()}-${two(time.getMonth() + 1)}-${two(time.getDate())}`;
   return `${day} ${two(time.getHours())}:${two(time.getMinutes())}`;
 }
+
+const badge = (style, words) => element("span", { class: `badge ${style}` }, words);
+const decimal = (value, places) => value.toFixed(places).replace(/^-(?=[0.]*$)/, "").replace("-", "−");
+
+// Keeps the order of the rows, within the groups and among them.
+function groupedBy(rows, key) {
+  const groups = new Map();
+  for (const row of rows) {
+    const name = key(row);
+    if (groups.has(name)) groups.get(name).push(row);
+    else groups.set(name, [row]);
+  }
+  return groups;
+}
+
+// Round values between two others, and the decimal places that they need.
+function roundTicks(low, high) {
+  const decade = 10 ** Math.floor(Math.log10((high - low) / 6));
+  const step = decade * ([1, 2, 5].find((factor) => (high - low) / (factor * decade) <= 6) ?? 10);
+  const ticks = [];
+  for (let tick = Math.ceil(low / step); tick * step <= high; tick++) ticks.push(tick * step);
+  return { ticks, places: Math.max(0, -Math.floor(Math.log10(step))) };
+}

@@ -1,101 +1,41 @@
-// The page itself: its two tables, its counts and its trends all follow the one search box.
+// The page itself: its tables, counts, selection and trends all follow the one search box.
+//
+// Served by the console, the page has only an excerpt of the results. It then announces each search as the event
+// "query", and takes the answer, or any newer tables, from the event "tables".
 
-const tables = JSON.parse(find("#tables").textContent);
 const [search, verdictChoice, spanChoice] = ["#search", "#verdict", "#span"].map(find);
-const reportOf = (row) => `./${row.folder}/${tables.reportFile}`;
-const spaced = (code) => code.replaceAll("_", " ");
-const URGENCY = { plain: 0, good: 1, open: 2, bad: 3 };
+// By folder, so that ticks outlast a search and newer tables.
+const ticked = new Map();
+let tables, results, pending, listed;
+let showResults, showPending, showTrends, showSelection;
 
-function resultRows(columns) {
-  const picked = (column, at) => column.pool[column.picks[at]];
-  return columns.wafer.map((wafer, at) => {
-    const row = { wafer, at: Date.parse(columns.time[at]) };
-    for (const name in columns) row[name] = columns[name].pool ? picked(columns[name], at) : columns[name][at];
-    const warnings = [...row.warnings, ...row.warnings.map(spaced)];
-    row.words = searchable([wafer, row.lot, row.step, row.recipe, row.verdict[1], ...warnings]);
-    return row;
-  });
+function tickBox(row) {
+  const change = () => {
+    if (!ticked.delete(row.folder)) ticked.set(row.folder, row);
+    refreshSelection();
+  };
+  const attributes = { type: "checkbox", "aria-label": `Select ${shortened(row.wafer, 40)}`, change };
+  return element("input", ticked.has(row.folder) ? { ...attributes, checked: "" } : attributes);
 }
 
-// What needs a person comes first, and then the newest.
-function pendingRows(entries) {
-  for (const entry of entries) {
-    entry.at = Date.parse(entry.time);
-    entry.words = searchable(["wafer", "lot", "name", "source", "id", "kind", "reason"].map((name) => entry[name]));
-  }
-  return entries.sort((a, b) => b.needsPerson - a.needsPerson || b.at - a.at);
+function load(newTables) {
+  tables = newTables;
+  results = resultRows(tables);
+  pending = pendingRows(tables.pending);
+  const columns = resultColumns(results, tickBox);
+  showResults = table(find("#results"), results, columns, 25, "Measured");
+  showPending = table(find("#pending"), pending, PENDING_COLUMNS, 10, "State");
+  showTrends = trends(find("#trends"), results, spanChoice);
+  showSelection = selection(find("#selection"));
+  const chosen = verdictChoice.value;
+  const verdicts = [...new Map(tables.results.verdict.pool)].map(([style, words]) => new Option(words, style));
+  verdictChoice.replaceChildren(new Option("Any status", ""), ...verdicts);
+  verdictChoice.value = chosen;
+  find("#written").textContent = localTime(Date.parse(tables.writtenAt));
+  find("#excerpt").hidden = !tables.excerpt?.more;
 }
 
-function searchFor(query) {
-  search.value = query;
-  refresh();
-}
-
-const badge = (style, words) => element("span", { class: `badge ${style}` }, words);
-const narrowing = (text) => (text ? element("button", { click: () => searchFor(exactly(text)) }, label(text)) : "");
-const named = (title, name, style) => ({ title, style, key: (row) => row[name], cell: (row) => narrowing(row[name]) });
-const timed = (title, style) => ({
-  title,
-  style,
-  first: -1,
-  key: (row) => row.at,
-  cell: (row) => element("time", { title: row.time }, localTime(row.at)),
-});
-
-function waferLink(row) {
-  const link = element("a", { href: reportOf(row) }, label(row.wafer || "(no ID)"));
-  return row.revision > 1 ? [link, element("span", { class: "note" }, ` rev. ${row.revision}`)] : link;
-}
-
-const results = resultRows(tables.results);
-const pending = pendingRows(tables.pending);
-const varies = (name) => tables.results[name].pool.length > 1;
-
-const resultColumns = [
-  { title: "Wafer", key: (row) => row.wafer, cell: waferLink },
-  named("Lot", "lot"),
-  { title: "Status", first: -1, key: (row) => URGENCY[row.verdict[0]], cell: (row) => badge(...row.verdict) },
-  { title: "Stress (MPa)", style: "number", key: (row) => row.stress, cell: (row) => row.stressText },
-  { title: "Noise (1σ)", style: "noise minor", cell: (row) => row.noise },
-  { title: "Spec (MPa)", style: "minor", key: (row) => row.limits.lower, cell: (row) => row.limits.text },
-  timed("Measured", "minor"),
-  named("Recipe", "recipe", "minor"),
-  ...(results.some((row) => row.step) ? [named("Step", "step", "minor")] : []),
-  ...(varies("model") ? [{ title: "Model", style: "minor", key: (row) => row.model, cell: (row) => row.model }] : []),
-  {
-    title: "Warnings",
-    style: "warnings",
-    first: -1,
-    key: (row) => row.warnings.length,
-    cell: (row) => [...new Set(row.warnings)].map(spaced).join(", "),
-  },
-];
-const pendingColumns = [
-  named("Wafer", "wafer"),
-  named("Lot", "lot", "minor"),
-  {
-    title: "State",
-    first: -1,
-    key: (row) => `${Number(row.needsPerson)} ${row.kind}`,
-    cell: (row) => badge(!row.needsPerson ? "plain" : row.kind === "Waiting" ? "open" : "bad", row.kind),
-  },
-  { title: "Why", style: "reason", key: (row) => row.reason, cell: (row) => label(row.reason, 700) },
-  {
-    title: "Scan",
-    key: (row) => row.name,
-    cell: (row) => [
-      label(row.name),
-      element("small", {}, row.phase && `${row.phase} · `, label(row.source, 20), " · ", element("code", {}, label(row.id))),
-    ],
-  },
-  timed("Time", "minor"),
-];
-
-const showResults = table(find("#results"), results, resultColumns, 25, 6);
-const showPending = table(find("#pending"), pending, pendingColumns, 10, 2);
-const showTrends = trends(find("#trends"), results, spanChoice);
-
-function showCounts(found, stuck) {
+function showCounts(found, stuck, trendCount) {
   const count = (number, style, words, section, verdict = verdictChoice.value) => {
     const click = () => {
       verdictChoice.value = verdict;
@@ -104,18 +44,28 @@ function showCounts(found, stuck) {
     };
     return number ? [element("button", { class: style, click }, element("b", {}, counted(number)), ` ${words}`)] : [];
   };
-  const judged = (style) => found.filter((row) => row.verdict[0] === style).length;
+  const judged = (style, words) => count(found.filter((row) => row.verdict[0] === style).length, style, words, "#results", style);
   const urgent = stuck.filter((row) => row.needsPerson).length;
-  const recipes = byRecipe(found).size;
+  const together = element("button", { class: "plain screen-only", click: () => find("#selection").scrollIntoView() }, "Mean, maps and CSV");
   find("#counts").replaceChildren(
     ...count(found.length, "plain", plural(found.length, "result"), "#results", ""),
-    ...count(judged("good"), "good", "in spec", "#results", "good"),
-    ...count(judged("bad"), "bad", "out of spec", "#results", "bad"),
-    ...count(judged("open"), "open", "incomplete", "#results", "open"),
+    ...judged("good", "in spec"),
+    ...judged("bad", "out of spec"),
+    ...judged("doubted", "to check first"),
+    ...judged("open", "incomplete"),
     ...count(urgent, "bad", `${urgent === 1 ? "scan needs" : "scans need"} attention`, "#pending"),
     ...count(stuck.length - urgent, "plain", "waiting", "#pending"),
-    ...count(recipes, "plain", plural(recipes, "trend"), "#trends"),
+    ...count(trendCount, "plain", plural(trendCount, "trend"), "#trends"),
+    ...(found.length && search.value.trim() ? [together] : []),
   );
+}
+
+// Ticked results are the selection. Without any, a search or a chosen status makes one.
+function refreshSelection() {
+  const isNarrowed = search.value.trim() || verdictChoice.value;
+  const rows = ticked.size ? [...ticked.values()].sort((a, b) => b.at - a.at) : isNarrowed ? listed : [];
+  const isCutShort = tables.excerpt?.more && !ticked.size && !verdictChoice.value;
+  showSelection(rows, ticked.size > 0, isCutShort ? search.value : null);
 }
 
 function refresh() {
@@ -123,39 +73,53 @@ function refresh() {
   const [found, stuck] = [results.filter(matches), pending.filter(matches)];
   // A status that was chosen earlier must not hide the wafer that is searched for now.
   if (!found.some((row) => row.verdict[0] === verdictChoice.value)) verdictChoice.value = "";
-  const verdict = verdictChoice.value;
+  listed = verdictChoice.value ? found.filter((row) => row.verdict[0] === verdictChoice.value) : found;
   find("#results").hidden = found.length === 0;
   find("#pending").hidden = stuck.length === 0;
-  find("#nothing").hidden = found.length + stuck.length > 0;
-  find("#nothing").textContent = results.length + pending.length
+  const isAnswered = !tables.excerpt || tables.excerpt.query.trim() === search.value.trim();
+  find("#nothing").hidden = found.length + stuck.length > 0 || !isAnswered;
+  find("#nothing").textContent = search.value.trim()
     ? "Nothing matches: no result, and no waiting, rejected or set-aside scan. If the wafer was just measured, reload."
     : "No scans yet. A wafer appears here as soon as its first scan has arrived.";
-  showCounts(found, stuck);
-  showResults((row) => (!verdict || row.verdict[0] === verdict) && matches(row));
-  showPending(matches);
-  showTrends(found);
+  showResults(listed);
+  showPending(stuck);
+  const lacks = new Set(listed.map((row) => (row.uncertainty ? row.lacks : "")).filter(Boolean));
+  const what = lacks.size === 1 ? [...lacks][0] : "Some parts are not known, and are left out. The report says which.";
+  find("#lacks").textContent = lacks.size ? `† ${what}` : "";
+  refreshSelection();
+  showCounts(found, stuck, showTrends(found));
 }
 
 // The address keeps the search, so that it outlasts a reload and a visit to a report, and can be sent to a colleague.
-function remember() {
-  const query = search.value ? `#${new URLSearchParams({ q: search.value })}` : location.pathname;
-  history.replaceState(null, "", query);
-}
-
-const recall = () => searchFor(new URLSearchParams(location.hash.slice(1)).get("q") ?? "");
-
-for (const [style, words] of tables.results.verdict.pool) {
-  if (![...verdictChoice.options].some((option) => option.value === style)) verdictChoice.add(new Option(words, style));
-}
-search.addEventListener("input", () => {
+function searchFor(query) {
+  if (search.value !== query) search.value = query;
   verdictChoice.value = "";
   refresh();
-});
+  const kept = query ? `${tables.excerpt ? "?" : "#"}${new URLSearchParams({ q: query })}` : "";
+  history.replaceState(null, "", location.pathname + kept);
+  if (tables.excerpt) dispatchEvent(new CustomEvent("query", { detail: query }));
+}
+
+function recall() {
+  const [afterHash, afterMark] = [location.hash.slice(1), location.search].map((part) => new URLSearchParams(part).get("q"));
+  search.value = afterHash ?? afterMark ?? "";
+  if (tables.excerpt && tables.excerpt.query !== search.value) searchFor(search.value);
+  else refresh();
+}
+
+search.addEventListener("input", () => searchFor(search.value));
 for (const choice of [verdictChoice, spanChoice]) choice.addEventListener("change", refresh);
-for (const event of ["input", "click"]) find("main").addEventListener(event, remember);
+find("#untick").addEventListener("click", () => {
+  ticked.clear();
+  refresh();
+});
 addEventListener("hashchange", recall);
 addEventListener("resize", () => showTrends(results.filter(matcher(search.value))));
-find("#written").textContent = localTime(Date.parse(find("#written").dateTime));
+addEventListener("tables", ({ detail }) => {
+  load(detail);
+  refresh();
+});
+load(JSON.parse(find("#tables").textContent));
 find("main").hidden = false;
 recall();
 search.focus({ preventScroll: true });

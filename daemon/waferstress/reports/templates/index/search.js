@@ -1,9 +1,11 @@
-// What the search box means.
+// What the search box means. search.py gives the same meaning on a server.
 
 const folded = (text) => text.normalize("NFKC").toLowerCase();
+const TERM = /(?:(wafer|lot|step|recipe):(?=\S))?(?:"((?:[^"]|"")+)"|(\S+))/g;
 
-// One field a line, so that a quoted term can ask for a whole field.
+// One field a line, so that a quoted term can ask for a whole field. It is made at the first search, not at loading.
 const searchable = (fields) => folded(`\n${fields.map((field) => field.trim()).join("\n")}\n`);
+const wordsOf = (row) => (row.words ??= searchable(row.fields()));
 
 function holdsInOrder(line, pieces) {
   let from = 0;
@@ -14,25 +16,28 @@ function holdsInOrder(line, pieces) {
   });
 }
 
-function termTest([, quoted, word]) {
-  if (quoted !== undefined) {
-    const field = `\n${quoted.replaceAll('""', '"').trim()}\n`;
-    return (row) => row.words.includes(field);
-  }
+function termTest([, name, quoted, word]) {
   // A quote that is still open must not blank the page while its term is being typed.
-  const term = word.replace(/^"/, "");
+  const term = quoted?.replaceAll('""', '"').trim() ?? word.replace(/^"/, "");
+  if (name) {
+    const pieces = quoted ? [`\n${term}\n`] : `\n${term}\n`.split("*");
+    return (row) => Boolean(row[name]) && holdsInOrder(searchable([row[name]]), pieces);
+  }
+  if (quoted) return (row) => wordsOf(row).includes(`\n${term}\n`);
   if (term.includes("*")) {
     const pieces = term.split("*");
-    return (row) => holdsInOrder(row.words, pieces) && row.words.split("\n").some((line) => holdsInOrder(line, pieces));
+    return (row) => holdsInOrder(wordsOf(row), pieces) && row.words.split("\n").some((line) => holdsInOrder(line, pieces));
   }
   // Only what looks like a date is tried on dates, or wafer 07 would be lost among all of July.
-  if (/^\d{4}-/.test(term)) return (row) => row.words.includes(term) || (row.day ??= localTime(row.at)).startsWith(term);
-  return (row) => row.words.includes(term);
+  if (/^\d{4}-[\d-]*$/.test(term)) {
+    return (row) => wordsOf(row).includes(term) || (row.days ??= row.times().map(localTime)).some((day) => day.startsWith(term));
+  }
+  return (row) => wordsOf(row).includes(term);
 }
 
 function matcher(query) {
-  const tests = [...folded(query).matchAll(/"((?:[^"]|"")+)"|(\S+)/g)].map(termTest);
+  const tests = [...folded(query).matchAll(TERM)].map(termTest);
   return (row) => tests.every((test) => test(row));
 }
 
-const exactly = (text) => `"${text.replaceAll('"', '""')}"`;
+const exactly = (name, text) => `${name}:"${text.replaceAll('"', '""')}"`;

@@ -10,7 +10,7 @@ function pager(section, size, draw) {
   const place = element("span", {});
   const back = element("button", { click: () => turnTo(first - size) }, "Previous");
   const on = element("button", { click: () => turnTo(first + size) }, "Next");
-  bar.append(place, back, on);
+  bar.replaceChildren(place, back, on);
 
   function turnTo(start) {
     first = start;
@@ -38,36 +38,44 @@ function sortedBy(rows, key, direction) {
   return [...rows.keys()].sort((a, b) => ranks[a] - ranks[b]).map((position) => rows[position]);
 }
 
+// How each section's table was last sorted, which outlasts newer rows.
+const chosenOrders = new Map();
+
 // A column has a `title`, a `cell` to show, and perhaps a `style`, a `key` to sort by and a `first` direction.
-// Returns a function that shows the rows that pass a test.
+// `rows` come in falling order of the column titled `sortedAtFirst`. Returns a function that shows some of them.
 function table(section, rows, columns, size, sortedAtFirst) {
   const body = element("tbody", {});
   const cells = (row) => columns.map((column) => element("td", { class: column.style ?? "" }, ...[column.cell(row)].flat()));
-  const show = pager(section, size, (page) => body.replaceChildren(...page.map((row) => element("tr", {}, ...cells(row)))));
-  const heads = columns.map((column, position) => {
-    const title = column.key ? element("button", { click: () => sort(position) }, column.title) : column.title;
+  const showPages = pager(section, size, (page) => body.replaceChildren(...page.map((row) => element("tr", {}, ...cells(row)))));
+  const heads = columns.map((column) => {
+    const title = column.key ? element("button", { click: () => turn(column) }, column.title) : column.title;
     return element("th", { class: column.style ?? "", scope: "col" }, title);
   });
+  const order = () => chosenOrders.get(section) ?? { title: sortedAtFirst, direction: -1 };
   let ordered = rows;
-  let passes = () => true;
-  let order = { position: sortedAtFirst, direction: -1 };
+  let shown = [];
 
-  function mark() {
+  function sort() {
+    const { title, direction } = order();
+    const position = columns.findIndex((column) => column.title === title);
     for (const head of heads) head.removeAttribute("aria-sort");
-    heads[order.position].setAttribute("aria-sort", order.direction > 0 ? "ascending" : "descending");
+    heads[position]?.setAttribute("aria-sort", direction > 0 ? "ascending" : "descending");
+    if (chosenOrders.has(section) && position >= 0) ordered = sortedBy(rows, columns[position].key, direction);
   }
 
-  function sort(position) {
-    order = { position, direction: position === order.position ? -order.direction : (columns[position].first ?? 1) };
-    ordered = sortedBy(rows, columns[position].key, order.direction);
-    mark();
-    show(ordered.filter(passes));
+  function show(some) {
+    shown = some;
+    const wanted = ordered !== rows && new Set(some);
+    showPages(wanted ? ordered.filter((row) => wanted.has(row)) : some);
   }
 
-  section.querySelector("table").append(element("thead", {}, element("tr", {}, ...heads)), body);
-  mark();
-  return (test) => {
-    passes = test;
-    show(ordered.filter(passes));
-  };
+  function turn({ title, first = 1 }) {
+    chosenOrders.set(section, { title, direction: title === order().title ? -order().direction : first });
+    sort();
+    show(shown);
+  }
+
+  section.querySelector("table").replaceChildren(element("thead", {}, element("tr", {}, ...heads)), body);
+  sort();
+  return show;
 }
