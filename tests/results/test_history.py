@@ -127,6 +127,8 @@ def test_the_warning_of_an_assumed_plane_gives_the_true_size_of_the_error():
 def test_a_plane_is_assumed_only_when_asked_for_and_needed():
     with pytest.raises(InputError, match="assume_flat"):
         analyse(None, bowl(100))
+    with pytest.raises(InputError, match="removed before the only scan"):
+        analyse(None, bowl(), assume_flat=True, film_change="removed")
     result = analyse(bowl(), bowl(100, **FILM), assume_flat=True)
     assert (round(result.stress_mpa["mean"]), result.inputs["assume_flat"], codes(result)) == (200, False, [])
 
