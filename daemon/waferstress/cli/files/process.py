@@ -76,12 +76,11 @@ def _write(result: "Result", out: Path, spare: list[Path]) -> None:
     make_folder(out.absolute())
     for stale in targets:
         stale.unlink(missing_ok=True)
-    files = result_files(result)
-    for name, data in files.items():
+    for name, data in result_files(result).items():
         write_file(out / name, data)
     try:
         from waferstress.reports.report import report_html
 
-        write_file(out / REPORT_FILE, report_html(result.to_dict(), files[POINTS_FILE]))
+        write_file(out / REPORT_FILE, report_html(result.to_dict(), result.points))
     except Exception as error:  # The numbers are saved, and they matter more than their picture.
         typer.echo(f"The numbers are saved, but {REPORT_FILE} could not be made: {plain(explain(error))}", err=True)

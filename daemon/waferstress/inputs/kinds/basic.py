@@ -114,7 +114,7 @@ class Material(Kind):
 class StressLimits(Kind):
     """The lowest and the highest stress, in MPa."""
 
-    placeholder = "LOWEST HIGHEST"
+    placeholder = "LOW HIGH"
     flag_type = argument_type = chosen_type = tuple[float, float]
 
     def check(self, value: tuple[float, float]) -> tuple[float, float]:

@@ -117,7 +117,7 @@ class Curvature(Quantity):
 class Rectangle(Kind):
     """Two sides, along x and along y: "10 x 20 mm", "10mm x 2cm", or a list of two lengths."""
 
-    placeholder = "WIDTHxHEIGHT"
+    placeholder = "SIDES"
     unit = "mm"
     argument_type = str | tuple[float | str, float | str]
     chosen_type = tuple[float, float]

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import asdict, dataclass, field
-from os import PathLike
 from statistics import fmean
 from typing import Any
 
@@ -30,7 +29,6 @@ class MapOfThickness(Kind):
     """Whoever is given the file reads it first: a path is never opened here, since it may come from a web request."""
 
     placeholder = "FILE"
-    argument_type = str | PathLike[str]
     chosen_type = ThicknessMap
 
     def read(self, written: Any) -> Any:
