@@ -1,4 +1,4 @@
-"""How long index.html takes to make, and to load, search and sort in Chromium.
+"""How long index.html takes to make, and to load, search, sort and download from in Chromium.
 
 python -m benchmarks.index_page [RESULTS [WAITING]]
 """
@@ -21,6 +21,11 @@ from waferstress.results.row import Row
 
 NOW = datetime(2026, 3, 2, 14, 15, tzinfo=UTC)
 RECIPES = {"nitride": 200.0, "oxide": -300.0, "tungsten": 1200.0, "polysilicon": -80.0}
+NUMBERS = [
+    name
+    for name in Row._fields
+    if name not in Row._field_defaults or name.endswith(("bow_um", "radius_m", "warp_um", "n_per_m"))
+]
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 # Reading the height makes the browser lay the page out, so that is counted too.
 TIMED = """([selector, text]) => {
@@ -56,8 +61,19 @@ def results(count: int) -> list[Row]:
             "revision": 1,
             "result_id": result_id,
             "folder": f"{wafer}/{result_id}",
+            "trusted": chance.random() > 0.02,
+            "stress_total_uncertainty_mpa": chance.uniform(1, 3),
+            "pre_measured_at": (NOW - timedelta(minutes=20 * age + 300)).isoformat(),
+            "pre_file": f"{recipe}/{wafer}_pre.csv",
+            "post_file": f"{recipe}/{wafer}_post.csv",
+            "operator": f"operator {lot % 12}",
+            "layout": "diameters",
+            "header": {"Run": f"R{lot}", "Chamber": f"PM{lot % 3}", "Slot": str(slot), "Laser": "670 nm"},
+            "also_known_by": ["exports"],
         }
-        rows.append(Row(**dict.fromkeys(Row._fields, stress) | Row._field_defaults | known))
+        # Each number has digits of its own, or the packed summary would come out too small.
+        numbers = {name: float(f"{chance.gauss(stress, 1):.12g}") for name in NUMBERS}
+        rows.append(Row(**numbers | known))
     return rows
 
 
@@ -75,8 +91,13 @@ def browse(page: Page, file: Path) -> None:
     print(f"load                 {time.perf_counter() - start:6.2f} s")
     keys = [page.evaluate(TIMED, ["#search", "L0001-07"[:length]]) for length in [*range(1, 9), 0]]
     print(f"search, a key        {statistics.median(keys):6.0f} ms, slowest {max(keys):.0f} ms")
-    sorts = [page.evaluate(TIMED, [f"#results th:nth-child({column}) button", None]) for column in (1, 2, 3, 4, 7)]
+    sorts = [page.evaluate(TIMED, [f"#results th:nth-child({column}) button", None]) for column in (2, 3, 4, 5, 8)]
     print(f"sort, a column       {statistics.median(sorts):6.0f} ms, slowest {max(sorts):.0f} ms")
+    page.fill("#search", "lot:L0001")
+    start = time.perf_counter()
+    with page.expect_download():
+        page.click("#download")
+    print(f"download a lot       {time.perf_counter() - start:6.2f} s")
 
 
 def main(result_count: int = 50_000, waiting_count: int = 5_000) -> None:

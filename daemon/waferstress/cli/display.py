@@ -126,8 +126,12 @@ def _status(status: str, trusted: bool) -> str:
 
 
 def _stress(row: Row) -> tuple[str, str]:
+    """The stress and its total uncertainty. Where a part of that is unknown, it is "more than" the known parts."""
     value, uncertainty = measured(
         row.stress_mpa, row.stress_total_uncertainty_mpa, (row.lower_limit_mpa, row.upper_limit_mpa)
     )
     is_change = row.quantity == "stress_change" and row.stress_mpa is not None
-    return in_ascii(f"change {value}" if is_change else value), uncertainty.removeprefix("± ")
+    size = uncertainty.removeprefix("± ")
+    if size and row.uncertainty_lacks:
+        size = "?" if size.startswith("<") else f">{size}"
+    return in_ascii(f"change {value}" if is_change else value), size

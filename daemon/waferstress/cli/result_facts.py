@@ -27,7 +27,7 @@ def local_time(iso: str) -> str:
 
 def result_facts(document: Document) -> Facts:
     """Each line's label and text. A line without a label goes on from the one above."""
-    yield from ((label, in_ascii(text)) for label, text in _numbers(document))
+    yield from ((in_ascii(label), in_ascii(text)) for label, text in _numbers(document))
     yield from _inputs(document)
     scans = document["scans"]
     for label, scan in (

@@ -69,12 +69,17 @@ def pending_table(kinds: Mapping[str, Sequence[Pending]], link: str | None) -> l
 
 
 def _standing_for(group: Sequence[Row]) -> Row:
-    """A series has the stress of its first scan and the time of its latest, and is trusted only if all of it is."""
+    """A series has the stress of its first scan and the time of its latest.
+
+    It is trusted only if all of it is, and out of spec if it began or has ended so.
+    """
     if len(group) == 1:
         return group[0]
     codes = dict.fromkeys(code for row in reversed(group) for code in row.warnings.split())
     trusted = all(row.trusted for row in group)
-    return group[-1]._replace(measured_at=group[0].measured_at, trusted=trusted, warnings=" ".join(codes))
+    first, latest = group[-1], group[0]
+    status = latest.status if latest.status == "out_of_spec" else first.status
+    return first._replace(measured_at=latest.measured_at, status=status, trusted=trusted, warnings=" ".join(codes))
 
 
 def _words_of(group: Sequence[Row]) -> Iterable[str]:
@@ -87,12 +92,13 @@ def _words_of(group: Sequence[Row]) -> Iterable[str]:
 def _series(group: Sequence[Row], link: SeriesLink) -> dict[str, object]:
     temperatures = [row.temperature_c for row in group if row.temperature_c is not None]
     ends = dict.fromkeys(stated(round(end(temperatures), 1)) for end in (min, max) if temperatures)
+    which = "at the latest scan" if group[0].status == "out_of_spec" else "at the first scan"
     return {
         "page": url_path(link.page),
         "count": len(link.result_ids),
         "times": [row.measured_at for row in group],
         "latest": _stress(group[0])[0],
-        "latestVerdict": verdict_of(group[0]),
+        "which": "" if group[0].status == group[-1].status else which,
         "temperatures": f"{' to '.join(ends)} °C" if ends else "",
     }
 

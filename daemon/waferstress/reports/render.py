@@ -72,6 +72,7 @@ TEMPLATES.filters.update(
 TEMPLATES.globals.update(
     measured=wording.measured,
     shape_words=wording.shape_words,
+    places_for=wording.places_for,
     zip=zip,
     files={
         "index": INDEX_FILE,

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from typing import cast
 
 from waferstress.reports.headline import headline, placement_words, what_was_done
+from waferstress.reports.pictures.colours import thumbnail
 from waferstress.reports.pictures.lines import plots_of
 from waferstress.reports.pictures.maps import Maps, maps_of
 from waferstress.reports.pictures.plots import INKS
 from waferstress.reports.pictures.points import Points, read_points, typical
-from waferstress.reports.pictures.thumbnail import thumbnail
 from waferstress.reports.pictures.view import view_of
 from waferstress.reports.quantities import CURVATURE, quantity_of
 from waferstress.reports.render import Page
@@ -66,13 +66,14 @@ def _pictures(document: Document, points: Points) -> dict[str, object]:
     quantity, inputs, is_map = quantity_of(document), document["inputs"], document["layout"] in MAP_LAYOUTS
     point_noise = typical(points.field["uncertainty"])
     largest = typical(abs(points.field["mean" if is_map else "along"]), 100)
+    rectangle = inputs.get("sample_size_mm")
     return {
         "point_noise": point_noise,
         "point_places": places_for(largest, point_noise or None),
-        "view": view_of(points, inputs["wafer_diameter_mm"], inputs.get("sample_size_mm")),
+        "view": view_of(points, inputs["wafer_diameter_mm"], rectangle),
         "tracks": _tracks(points),
         "inks": INKS,
-        "maps": maps_of(points, document["layout"], quantity) if is_map else None,
+        "maps": maps_of(points, document["layout"], quantity, is_rectangle=bool(rectangle)) if is_map else None,
         "line_plots": None if is_map else plots_of(points, quantity),
     }
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from PIL import Image
 
-from waferstress.reports.pictures.palettes import channels
+from waferstress.reports.pictures.palettes import GREYS, channels
 from waferstress.reports.pictures.scales import Scale
 from waferstress.reports.wording import stated
 from waferstress.scan import Floats
@@ -31,16 +31,24 @@ def coloured(picture: Floats, scale: Scale, colours: str) -> Coloured:
     longest_label, spacing = max(len(label) for _, label in ticks), ticks[1][0] - ticks[0][0]
     if longest_label + 1 > _LETTERS_ON_A_BAR * spacing:
         ticks = ticks[::2]
-    return Coloured(png(scale.share(picture)[::-1], colours), png(np.linspace(0, 1, _SHADES)[None], colours), ticks)
+    return Coloured(_png(scale.share(picture)[::-1], colours), _png(np.linspace(0, 1, _SHADES)[None], colours), ticks)
 
 
 def hatching(where: Floats) -> bytes:
     """White stripes to lay over a picture where this one is more than a half, and nothing elsewhere."""
     row, column = np.indices(where.shape)
-    return png(np.where((where > 0.5) & ((row + column) % 9 < 3), 1.0, np.nan)[::-1], "ffffff ffffff")
+    return _png(np.where((where > 0.5) & ((row + column) % 9 < 3), 1.0, np.nan)[::-1], "ffffff ffffff")
 
 
-def png(shares: Floats, colours: str) -> bytes:
+def thumbnail(picture: Floats, lowest: float, highest: float) -> bytes:
+    """A picture at half its size, in greys from black for `lowest` to white for `highest`.
+
+    The index knows both from a result's row, so it can colour any wafers on one scale without opening their points.
+    """
+    return _png((picture[::2, ::2][::-1] - lowest) / (highest - lowest or 1), GREYS)
+
+
+def _png(shares: Floats, colours: str) -> bytes:
     """Colour values from 0 to 1, leaving NaN transparent. A palette makes the file a third of the size."""
     shades = np.nan_to_num(np.rint(np.clip(shares, 0, 1) * (_SHADES - 1)), nan=_SHADES)
     steps = np.linspace(0, 1, _SHADES)

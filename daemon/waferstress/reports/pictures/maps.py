@@ -13,6 +13,7 @@ from waferstress.reports.pictures.plots import Plot
 from waferstress.reports.pictures.points import Points, known, typical, untilted
 from waferstress.reports.pictures.rings import ring_plots
 from waferstress.reports.pictures.scales import Scale, field_scale, height_scales, thickness_scale
+from waferstress.reports.pictures.sides import side_plots
 from waferstress.reports.quantities import Quantity
 from waferstress.reports.wording import fixed, places_for, significant
 from waferstress.scan import Floats
@@ -41,13 +42,14 @@ class Maps:
     mean_picture: Floats
 
 
-def maps_of(points: Points, layout: str, quantity: Quantity) -> Maps:
+def maps_of(points: Points, layout: str, quantity: Quantity, *, is_rectangle: bool = False) -> Maps:
     canvas, field = canvas_for(points, layout), points.field
     pictures = {name: canvas.paint(field[name]) for name in ("mean", "xx", "yy", "xy", "uncertainty")}
     noise, half, half_picture = split_noise(field), split(field), split(pictures)
     larger, smaller = field["mean"] + half, field["mean"] - half
     mean_scale = field_scale(field["mean"], field["uncertainty"])
     principal_scale = field_scale(np.concatenate([larger, smaller]), np.fmax(noise, field["uncertainty"]))
+    profiles_of = side_plots if is_rectangle else ring_plots
 
     def field_map(title: str, values: Floats, picture: Floats, scale: Scale) -> Map:
         note = _range(values, typical(field["uncertainty"]), quantity.unit)
@@ -60,7 +62,7 @@ def maps_of(points: Points, layout: str, quantity: Quantity) -> Maps:
         field_map(f"Larger principal, {quantity.symbol}₁", larger, pictures["mean"] + half_picture, principal_scale),
         field_map(f"Smaller principal, {quantity.symbol}₂", smaller, pictures["mean"] - half_picture, principal_scale),
         crosses(canvas, pictures, canvas.paint(noise)),
-        ring_plots(points, canvas, pictures, quantity),
+        profiles_of(points, canvas, pictures, quantity),
         _thickness(points, canvas) if known(points.thickness).size else None,
         pictures["mean"],
     )

@@ -36,7 +36,8 @@ const isBeyond = (row, control) =>
 
 function markerStyle(row, control) {
   if (isDoubted(row)) return "unchecked";
-  if (row.verdict[0] === "bad") return "failed";
+  const { lower, upper } = row.limits;
+  if (row.series ? lower !== null && (row.stress < lower || row.stress > upper) : row.verdict[0] === "bad") return "failed";
   return isBeyond(row, control) ? "beyond" : "within";
 }
 
@@ -46,7 +47,7 @@ function marker(row, control, axis, x, y, radius) {
   const outlines = { within: circle(radius), unchecked: circle(4), beyond: "m0,-5l5,5l-5,5l-5,-5z", failed: "m-4,-4h8v8h-8z" };
   const outline = row.stress > axis.high ? "m0,-6l6,10h-12z" : row.stress < axis.low ? "m0,6l6,-10h-12z" : outlines[style];
   const who = [row.wafer, row.lot].filter(Boolean).map((name) => shortened(name, 60)).join(", lot ");
-  const tip = shape("title", {}, `${who}\n${row.stressText} MPa, ${localTime(row.at)}\n${row.verdict[1]}`);
+  const tip = shape("title", {}, `${who}\n${row.stressText} MPa, ${localTime(row.stressAt)}${isDoubted(row) ? `\n${row.verdict[1]}` : ""}`);
   return shape("a", { href: reportOf(row), tabindex: -1 }, tip, shape("path", { class: style, d: `M${x},${y}${outline}` }));
 }
 
@@ -56,7 +57,7 @@ function timeLabels(rows, x, width) {
     const position = Math.round((nth * (rows.length - 1)) / Math.max(count - 1, 1));
     const at = x(position);
     const anchor = at < FRAME.left + 50 ? "start" : at > width - 70 ? "end" : "middle";
-    return shape("text", { x: at, y: FRAME.height - 7, "text-anchor": anchor }, localTime(rows[position].at));
+    return shape("text", { x: at, y: FRAME.height - 7, "text-anchor": anchor }, localTime(rows[position].stressAt));
   });
 }
 

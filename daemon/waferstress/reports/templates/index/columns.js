@@ -16,26 +16,30 @@ const timed = (title, style) => ({
 
 function waferCell(row) {
   const link = element("a", { class: "report", href: row.series ? `./${row.series.page}` : reportOf(row) }, label(row.wafer || "(no ID)"));
-  const revision = row.revision > 1 ? element("span", { class: "note" }, ` rev. ${row.revision}`) : "";
+  const remark = row.series ? ` series of ${counted(row.series.count)}` : row.revision > 1 ? ` rev. ${row.revision}` : "";
   const history = element("a", { class: "history screen-only", href: waferPage(row.folder) }, "wafer page");
-  return [link, revision, history, below(row.series && `series of ${counted(row.series.count)}`)];
+  return [link, element("span", { class: "note" }, remark), below(history)];
 }
 
 function statusCell(row) {
-  const latest = row.series?.latestVerdict[1];
-  const differs = latest && latest !== row.verdict[1] && !isDoubted(row);
   const confirmed = row.confirmedBy && `confirmed by ${shortened(row.confirmedBy, 16)}`;
-  return [badge(...row.verdict), below(differs && `latest: ${latest.toLowerCase()}`), below(confirmed)];
+  return [badge(...row.verdict), below(!isDoubted(row) && row.series?.which), below(confirmed)];
 }
 
 const stressCell = (row) => [row.series ? `${row.stressText} → ${row.series.latest}` : row.stressText, below(row.remark)];
 const uncertaintyCell = (row) =>
   row.lacks && row.uncertainty ? element("span", { title: row.lacks }, `${row.uncertainty} †`) : row.uncertainty;
-const temperatureCell = (row) => row.series?.temperatures ?? (row.temperature === null ? "" : `${decimal(row.temperature, 0)} °C`);
 
-// A column that would be empty, or the same throughout, is left out.
+function measuredCell(row) {
+  const temperature = row.series?.temperatures ?? (row.temperature === null ? "" : `${decimal(row.temperature, 0)} °C`);
+  const details = [temperature, shortened(row.operator, 16)].filter(Boolean).join(" · ");
+  return [timed().cell(row), below(details && element("bdi", {}, details))];
+}
+
+// A column that would be empty is left out.
 function resultColumns(rows, tickBox) {
   const some = (test, column) => (rows.some(test) ? [column] : []);
+  const modelsVary = rows.some((row) => row.model !== rows[0].model);
   return [
     { title: "", style: "tick screen-only", cell: tickBox },
     { title: "Wafer", key: (row) => row.wafer, cell: waferCell },
@@ -44,11 +48,9 @@ function resultColumns(rows, tickBox) {
     { title: "Stress (MPa)", style: "number", key: (row) => row.stress, cell: stressCell },
     { title: "Total (1σ)", style: "uncertainty minor", cell: uncertaintyCell },
     { title: "Spec (MPa)", style: "minor", key: (row) => row.limits.lower, cell: (row) => row.limits.text },
-    { ...timed("Measured", "minor"), cell: (row) => [timed().cell(row), below(row.operator && label(row.operator, 20))] },
-    ...some(temperatureCell, { title: "Temp.", style: "minor", key: (row) => row.temperature, cell: temperatureCell }),
-    named("Recipe", "recipe", "minor"),
+    { ...timed("Measured", "minor"), cell: measuredCell },
+    { ...named("Recipe", "recipe", "minor"), cell: (row) => [narrowing("recipe", row.recipe), below(modelsVary && row.model)] },
     ...some((row) => row.step, named("Step", "step", "minor")),
-    ...some((row) => row.model !== rows[0].model, { title: "Model", style: "minor", key: (row) => row.model, cell: (row) => row.model }),
     {
       title: "Warnings",
       style: "warnings",

@@ -28,6 +28,8 @@ function resultRows({ results: columns, words, series, summary }) {
     }
     row.at = Date.parse(row.time);
     row.series = series[at];
+    // When the stress was measured that the row stands for.
+    row.stressAt = row.series ? Date.parse(row.series.times.at(-1)) : row.at;
     row.lines = [line, (line += row.series?.times.length ?? 1)];
     return row;
   });

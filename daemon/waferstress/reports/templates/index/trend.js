@@ -32,7 +32,10 @@ function trendCaption(rows, matching, control) {
 }
 
 // The recipe that ran last comes first.
-const byRecipe = (rows) => groupedBy(rows.filter((row) => row.stress !== null && !row.isChange), (row) => row.recipe);
+function byRecipe(rows) {
+  const stresses = rows.filter((row) => row.stress !== null && !row.isChange);
+  return groupedBy(stresses.sort((a, b) => b.stressAt - a.stressAt), (row) => row.recipe);
+}
 
 // Returns a function that shows the trends of the given results, and says how many there are.
 function trends(section, results, spanChoice) {
