@@ -4,14 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from waferstress.formats.points.levels import Flags, Levels, polynomial_terms
-from waferstress.scan import Floats
+from waferstress.formats.points.levels import LOWEST_CLIFF
+from waferstress.formats.points.nodes import Flags, Ints, Nodes, polynomial_terms
 from waferstress.units import UM
 
 THINNEST_SAMPLE = 100 * UM
-"""A lower step may as well be a thick film's edge, or an etched pattern."""
-_BENT = 5 * UM
-"""The sag beyond which a level is no chuck."""
+"""A lower step may as well be dust, a thick film's edge or an etched pattern."""
+_MOST_SAG_OF_A_CHUCK = 5 * UM
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,70 +19,67 @@ class Choice:
 
     nodes: Flags
     rise: float
-    """How far it lies above the rest. Below zero for a sample in a pocket."""
+    """How far its edge lies above what is next to it. Below zero for a sample in a pocket."""
     is_enclosed: bool
     """Whether its whole rim was scanned."""
     is_clear: bool
 
 
-def choose_level(levels: Levels, wanted: str | None) -> Choice | None:
+def choose_level(nodes: Nodes, level: Ints, wanted: str | None) -> Choice | None:
     """The sample's level, or the upper or lower one if that is `wanted`. None if only dust stands off the sample."""
-    sizes = np.bincount(levels.level)
-    on_border = np.bincount(levels.level, levels.on_border) / levels.on_border.sum()
-    large = [at for at in np.argsort(-sizes) if sizes[at] >= max(5 * levels.at.shape[1], 0.01 * len(levels.z))]
+    pairs, on_border = nodes.mesh
+    sizes = np.bincount(level)
+    border_share = np.bincount(level, on_border) / on_border.sum()
+    large = [at for at in np.argsort(-sizes) if sizes[at] >= max(4 if nodes.is_line else 8, 0.01 * len(level))]
     if not large:
         return None
-    inner = [at for at in large if on_border[at] == 0]
+    inner = [at for at in large if border_share[at] == 0]
     if wanted:
-        heights = [np.median(levels.z[levels.level == at]) for at in large]
+        heights = [np.median(nodes.heights_above(level == large[0])[level == at]) for at in large]
         best = large[np.argmax(heights) if wanted == "upper" else np.argmin(heights)]
     else:
         best = (inner or large)[0]
-    nodes = levels.level == best
-    beside = (sizes >= levels.at.shape[1] + 1) & (on_border > 0)
-    beside[best] = False
-    if nodes.all() or not (beside.any() or on_border[best] < 0.5):
+    chosen = level == best
+    # Only what reaches the scan's border can be beside the sample. The rest is on it, as dust is.
+    beside = ~chosen & (border_share[level] > 0) if border_share[best] > 0.5 else ~chosen
+    next_to_it = np.unique(pairs[chosen[pairs].any(axis=1) & beside[pairs].any(axis=1)])
+    steps = nodes.heights_above(chosen)[next_to_it[beside[next_to_it]] if len(next_to_it) else beside]
+    # Across a gap, the sample's shape is known less well.
+    if not len(steps) or np.median(np.abs(steps)) < (LOWEST_CLIFF if len(next_to_it) else THINNEST_SAMPLE):
         return None
-    # A gap in a steep scan parts it too, but into pieces of one surface.
-    rest = beside[levels.level] if beside.any() else ~nodes
-    off = levels.z[rest] - polynomial_terms(levels.at[rest], 2) @ _quadric(levels, nodes)
-    if np.quantile(np.abs(off), 0.75) < levels.cliff:
-        return None
-    rise, share = _rise(levels, nodes, -float(np.median(off))), float(nodes.mean())
-    rivals = [sizes[at] for at in (inner or large) if at != best]
+    rise, share = float(np.median(np.abs(steps)) * (1 if np.median(steps) < 0 else -1)), float(chosen.mean())
     if wanted:
-        return Choice(nodes, rise, best in inner, is_clear=True)
+        return Choice(chosen, rise, best in inner, is_clear=True)
+    # Dust at the border is small, and stands up or is low.
+    widest_dust = 3 + (0.03 * len(level) if abs(rise) < THINNEST_SAMPLE else 0)
+    if rise < THINNEST_SAMPLE and sizes[level[beside]].max() < widest_dust and share > 0.7:
+        return None
     if inner:
-        is_clear = share > (0.02 if rise > 0 else 0.25) and not _is_bent_too(levels, large, best)
+        is_surrounded = best == large[0] or border_share[large[0]] > 0.45
+        is_clear = is_surrounded and share > (0.02 if rise > 0 else 0.1)
+        is_clear = is_clear and not _lies_on_a_wafer(nodes, level, large, best)
     else:
         is_clear = (rise > 0 and share > 0.5) or share > 0.95
-    return Choice(nodes, rise, bool(inner), is_clear and sizes[best] > 3 * max(rivals, default=0))
+    rivals = [sizes[at] for at in (inner or large) if at != best]
+    return Choice(chosen, rise, bool(inner), is_clear and sizes[best] > 3 * max(rivals, default=0))
 
 
-def _quadric(levels: Levels, nodes: Flags) -> Floats:
-    return np.asarray(np.linalg.lstsq(polynomial_terms(levels.at[nodes], 2), levels.z[nodes])[0], dtype=np.float64)
+def has_cliffs(nodes: Nodes, among: Flags) -> bool:
+    """Whether high steps are common among these nodes, which shows levels that could not be told apart."""
+    pairs = nodes.mesh[0][among[nodes.mesh[0]].all(axis=1)]
+    steps = np.abs(np.diff(nodes.heights_above(among)[pairs], axis=1))
+    return bool(np.count_nonzero(steps > THINNEST_SAMPLE) >= max(3, 0.03 * len(pairs)))
 
 
-def _rise(levels: Levels, nodes: Flags, otherwise: float) -> float:
-    """The usual step up from the rest to these nodes, across their rim."""
-    first, second = levels.neighbours.T
-    steps = (levels.z[first] - levels.z[second]) * np.where(nodes[first], 1, -1)
-    across = nodes[first] != nodes[second]
-    return float(np.median(steps[across])) if across.any() else otherwise
-
-
-def _is_bent_too(levels: Levels, large: list[np.intp], inner: np.intp) -> bool:
-    """Whether the largest level round the inner one bends as a wafer does, so that the inner one may lie on a wafer."""
-    outer = next((levels.level == at for at in large if at != inner), None)
+def _lies_on_a_wafer(nodes: Nodes, level: Ints, large: list[np.intp], inner: np.intp) -> bool:
+    """Whether the largest level round the inner one is bent too, as a chuck is not."""
+    outer = next((level == at for at in large if at != inner), None)
     if outer is None:
         return False
-    plane, terms = polynomial_terms(levels.at[outer], 1), polynomial_terms(levels.at[outer], 2)
-    bends = [_quadric(levels, nodes) for nodes in (outer, levels.level == inner)]
-    fitted = terms @ bends[0]
+    plane, terms = polynomial_terms(nodes.at[outer], 1), polynomial_terms(nodes.at[outer], 2)
+    shapes = [nodes.shape_of(chosen, 2) for chosen in (outer, level == inner)]
+    fitted = terms @ shapes[0]
     sag = np.ptp(fitted - plane @ np.linalg.lstsq(plane, fitted)[0])
-    outer_bend, inner_bend = (np.linalg.norm(bend[plane.shape[1] :]) for bend in bends)
-    return bool(
-        sag > max(_BENT / 5, 6 * np.std(levels.z[outer] - fitted))
-        and outer_bend > inner_bend / 2
-        and (sag > _BENT or outer_bend < 2 * inner_bend)
-    )
+    outer_bend, inner_bend = (np.linalg.norm(shape[plane.shape[1] :]) for shape in shapes)
+    is_bent = sag > max(_MOST_SAG_OF_A_CHUCK, 6 * np.std(nodes.z[outer] - fitted))
+    return bool(is_bent and outer_bend > inner_bend / 2)
