@@ -1,4 +1,20 @@
-"""Words for an error message on how to set an option, at the command line and in the settings."""
+"""The words of a refusal: which file it is, and how to set an option at the command line and in the settings."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from waferstress.errors import InputError
+
+
+@contextmanager
+def named_errors(name: str) -> Iterator[None]:
+    """Whatever goes wrong in reading a file becomes an InputError that starts with its name."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    except Exception as error:
+        raise InputError(f"{name}: reading it failed unexpectedly ({error!r}); export it again") from error
 
 
 def option_advice(option: str, example: str) -> str:

@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from waferstress.cli.common import ConfigFlag, JsonFlag, SourceFlag, source_format, terminal
+from waferstress.cli.files.inspect_several import record_cells, show_scans
 from waferstress.cli.flag_groups import Given
 from waferstress.cli.format_flags import read_options, with_format_flags
+from waferstress.errors import InputError
 from waferstress.text import plain
-from waferstress.units import MM, UM, format_length
+from waferstress.units import MM, MPA, UM, format_length
 
 if TYPE_CHECKING:
     from waferstress.scan import Scan
@@ -29,19 +31,31 @@ def inspect(
     format_flags: Given,
 ) -> None:
     """Show how a file is read: format, units, points, wafer, phase, and where each came from."""
-    from waferstress.formats.scan_files import read_file
+    from waferstress.formats.scan_files import read_all
 
-    facts = _facts(read_file(file, read_options(format_flags, source_format(config, source))))
+    if file.is_dir():
+        raise InputError(f"{file}: this is a folder; name a scan file")
+    scans, faults = read_all(file, read_options(format_flags, source_format(config, source)))
+    facts = [_facts(scan) for scan in scans]
+    is_one = len(scans) == 1 and not faults
     if as_json:
-        print(json.dumps(facts, indent=2))
+        print(json.dumps(facts[0] if is_one else {"file": file.name, "scans": facts, "faults": faults}, indent=2))
+    elif is_one:
+        _show(facts[0])
     else:
-        _show(facts)
+        show_scans(file.name, facts, faults)
+    if not scans:
+        raise typer.Exit(1)
 
 
 def _facts(scan: "Scan") -> dict[str, Any]:
     import numpy as np
 
-    def extent(values: Any, unit: float) -> list[float]:
+    from waferstress.formats.points.joining import angles_of
+
+    def extent(values: Any, unit: float) -> list[float] | None:
+        if scan.records:
+            return None
         return [float(f"{end / unit:.9g}") + 0.0 for end in (np.nanmin(values), np.nanmax(values))]
 
     header = {key: value for key, value in vars(scan.header).items() if key not in ("extra", "origins")}
@@ -52,7 +66,7 @@ def _facts(scan: "Scan") -> dict[str, Any]:
         "read_as": dict(scan.notes),
         "points": len(scan.z),
         "measured_points": int(np.count_nonzero(~np.isnan(scan.z))),
-        "angles_deg": None if scan.angle_deg is None else np.unique(scan.angle_deg).tolist(),
+        "angles_deg": None if scan.angle_deg is None else np.unique(scan.angle_deg).tolist() or angles_of(scan),
         "x_mm": extent(scan.x, MM),
         "y_mm": extent(scan.y, MM),
         "z_um": extent(scan.z, UM),
@@ -60,6 +74,15 @@ def _facts(scan: "Scan") -> dict[str, Any]:
         "origins": dict(sorted(scan.header.origins.items())),
         "extra": dict(scan.header.extra),
         "warnings": [{"code": warning.code, "message": warning.message} for warning in scan.warnings],
+        "records": [
+            {
+                "angle_deg": record.angle_deg,
+                "curvature_per_m": record.curvature,
+                "scan_length_mm": record.length and record.length / MM,
+                "tool_stress_mpa": record.tool_stress and record.tool_stress / MPA,
+            }
+            for record in scan.records
+        ],
     }
 
 
@@ -71,7 +94,8 @@ def _show(facts: dict[str, Any]) -> None:
         extra[_MOST_EXTRA_SHOWN:] = [("...", f"and {len(extra) - _MOST_EXTRA_SHOWN} more; --json lists them all")]
     sections = {
         "File": [("name", facts["file"]), *facts["read_as"].items()],
-        "Points": _point_rows(facts),
+        "Points": [] if facts["records"] else _point_rows(facts),
+        "Record": [cell for record in facts["records"] for cell in record_cells(record).items() if cell[1]],
         "Wafer": _header_rows(facts),
         "Other keys": extra,
         "Warnings": [(warning["code"], warning["message"]) for warning in facts["warnings"]],

@@ -9,7 +9,7 @@ from waferstress.errors import InputError
 from waferstress.formats.advice import header_key_advice
 from waferstress.formats.metadata.known_keys import OPTIONAL, SortedKeys, sort_keys
 from waferstress.formats.metadata.values import TEXTS, read_value
-from waferstress.formats.options import ReadOptions
+from waferstress.formats.options import HEADER_KEYS, ReadOptions
 from waferstress.formats.text.decoding import ENCODING_ADVICE, is_garbled
 from waferstress.formats.text.dialect import quoted
 from waferstress.formats.text.key_values import KeyValue
@@ -42,7 +42,7 @@ def read_header(
     faults = list(keys.contradictions.values())
     sources: tuple[tuple[Origin, Mapping[str, KeyValue]], ...] = (
         ("header", keys.known),
-        ("file name", {field: (field, value) for field, value in named.items()}),
+        ("file name", {field: (field, value) for field, value in named.items() if field in HEADER_KEYS}),
     )
     for origin, stated in sources:
         for field, (key, text) in stated.items():

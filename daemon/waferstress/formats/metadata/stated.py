@@ -14,8 +14,6 @@ from waferstress.formats.text.decoding import ASSUMED_ENCODING
 from waferstress.formats.text.dialect import quoted
 from waferstress.scan import label_key
 
-_NO_FIELDS = ("tail", "number")
-
 
 def stated_values(raw: RawScan, name: str, options: ReadOptions) -> tuple[StatedValues, dict[str, str]]:
     """What the file states, and notes for `inspect` on how its name was read."""
@@ -25,10 +23,9 @@ def stated_values(raw: RawScan, name: str, options: ReadOptions) -> tuple[Stated
         notes["unread part of the name"] = named["tail"]
     if options.name_pattern and not named:
         notes["file name"] = "does not match name_pattern"
-    fields = {key: value for key, value in named.items() if key not in _NO_FIELDS}
-    stated = _read(raw, fields, options)
+    stated = _read(raw, named, options)
     if not options.name_pattern and (temperature := _temperature_beside_the_id(name, stated, options)):
-        stated = _read(raw, {"temperature": temperature} | fields, options)
+        stated = _read(raw, {"temperature": temperature} | named, options)
     if "number" in named and stated.angle_origin == "file name" and raw.y is None and raw.angle_deg is None:
         stated = _with_bare_number(stated, named["number"])
     return _with_makers_date(stated, raw, options), notes
@@ -41,7 +38,7 @@ def _read(raw: RawScan, named: dict[str, str], options: ReadOptions) -> StatedVa
     if not raw.saved_as or stated.header.wafer_id is not None:
         return stated
     saved = {"wafer_id": raw.saved_as} | from_name(raw.saved_as, options)
-    known = {*_NO_FIELDS, *named, *stated.header.origins}
+    known = {"tail", "number", *named, *stated.header.origins}
     entries = [*raw.entries, *((key, value) for key, value in saved.items() if key not in known)]
     return read_header(entries, named, options, raw.decimal, assumed)
 

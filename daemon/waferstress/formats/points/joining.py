@@ -29,7 +29,9 @@ def join(scans: Sequence[Scan]) -> Scan:
     for scan in scans:
         if scan.angle_deg is None:
             raise InputError(f"{_name(scan)}: this is a map, and only lines are joined into one scan; name one file")
-        for angle in np.unique(scan.angle_deg.round(3) % 180).tolist():
+        if bool(scan.records) != bool(scans[0].records):
+            raise InputError(f"{_name(scan)}: a record of curvature can't be joined with heights; name one kind")
+        for angle in angles_of(scan):
             if angle in owners:
                 raise InputError(
                     f"{_name(scan)}: its line at {angle:g} degrees is in {_name(owners[angle])} too; keep one file for "
@@ -44,12 +46,18 @@ def join(scans: Sequence[Scan]) -> Scan:
     notes["angle"] = f"joined from {len(ordered)} files"
     header, warnings = _header(ordered)
     warnings += [warning for scan in ordered for warning in scan.warnings]
-    if look_like_angles(angle_deg):
+    if look_like_angles(np.array(list(owners))):
         # Numbers that divide the half turn evenly are angles after all.
         warnings = [warning for warning in warnings if warning.code != "name_unclear"]
-    return Scan(
-        x, y, z, angle_deg, header, tuple(file for scan in ordered for file in scan.files), notes, tuple(warnings)
-    )
+    files = tuple(file for scan in ordered for file in scan.files)
+    records = sorted((record for scan in ordered for record in scan.records), key=lambda record: record.angle_deg)
+    return Scan(x, y, z, angle_deg, header, files, notes, tuple(warnings), tuple(records))
+
+
+def angles_of(scan: Scan) -> list[float]:
+    """The angles of a scan's lines or records, from 0 up. A map has none."""
+    stated = [record.angle_deg for record in scan.records] or scan.angle_deg
+    return [] if stated is None else sorted(set((np.unique(stated).round(3) % 180).tolist()))
 
 
 def _header(scans: Sequence[Scan]) -> tuple[Header, list[Caution]]:

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from waferstress.errors import InputError
-from waferstress.formats.limits import check_size
 from waferstress.formats.options import ReadOptions
 from waferstress.formats.readers import bare_matrix, columns, matrix, wide
 from waferstress.formats.readers.grid import find_spacing
@@ -48,7 +47,6 @@ _OUR_RESULTS = re.compile(r"\bdk_xx_per_m\b|\bresult_id\b")
 
 def read_raw(data: bytes, options: ReadOptions) -> RawScan:
     """The points of a file of any format, as the file has them."""
-    check_size(len(data))
     document = open_document(data, options)
     if document is None:
         return binary.read(data, options)

@@ -1,11 +1,10 @@
 """Tells a list of thicknesses from a map by its content, and reads either."""
 
 import hashlib
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from waferstress.errors import InputError
+from waferstress.formats.advice import named_errors
 from waferstress.formats.options import ReadOptions
 from waferstress.formats.text.document import Document, open_document
 from waferstress.formats.thicknesses.lists import read_list
@@ -18,7 +17,7 @@ _USUAL = ReadOptions()
 
 def parse_thicknesses(data: bytes, name: str, options: ReadOptions = _USUAL) -> ThicknessFile:
     """Read a list or a map from a file's bytes. Raises InputError, and nothing else, if none of it can be used."""
-    with _named_errors(name):
+    with named_errors(name):
         document = _document(data, options)
         return read_list(document, options) or _maps(document, data, name, options)
 
@@ -52,16 +51,6 @@ def _bytes_of(path: Path) -> bytes:
             return file.read(MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"{path}: can't be opened: {error.strerror}; check the path") from None
-
-
-@contextmanager
-def _named_errors(name: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-    except Exception as error:
-        raise InputError(f"{name}: reading it failed unexpectedly ({error!r}); save it again as CSV") from error
 
 
 def _document(data: bytes, options: ReadOptions) -> Document:
