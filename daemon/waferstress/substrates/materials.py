@@ -1,9 +1,11 @@
-"""How stiff a wafer is. Moduli are in pascals."""
+"""How stiff a wafer is, and the materials that are built in. Moduli are in pascals."""
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 
+from waferstress.substrates.expansion import BUILT_IN_EXPANSIONS, Expansion
 from waferstress.units import GPA
 
 
@@ -16,6 +18,8 @@ class Substrate:
     """M, which is E / (1 - nu) where the material is isotropic."""
     stiffness: tuple[float, float, float] | None = None
     """Q11, Q12 and Q66 of the plane-stress stiffness in wafer axes (Q22 = Q11). None if only M is known."""
+    expansion: Expansion | None = field(default=None, repr=False, compare=False)
+    """In place of the built-in one. Only a series uses it, so it is no part of a result's identity."""
 
     @property
     def poisson_ratio(self) -> float | None:
@@ -85,6 +89,13 @@ def find_substrate(name: str, user_defined: Iterable[Substrate] = ()) -> Substra
         names = ", ".join(substrate.name for substrate in known.values())
         raise ValueError(f"unknown substrate '{name}'; use one of {names}, or define it under [substrates]")
     return found
+
+
+def find_expansion(name: str, user_defined: Iterable[Substrate] = ()) -> Expansion | None:
+    """A substrate's own expansion, or else that of the built-in one of its name."""
+    with suppress(ValueError):
+        return find_substrate(name, user_defined).expansion or BUILT_IN_EXPANSIONS[find_substrate(name).name]
+    return None
 
 
 def _key(name: str) -> str:

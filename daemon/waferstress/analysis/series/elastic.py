@@ -1,0 +1,124 @@
+"""Each ramp's elastic slope, and where the film starts to yield."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from waferstress.analysis.series.legs import LEAST_RAMP_K, Leg
+from waferstress.analysis.series.ramps import Ramp, ramp_of, without_strays
+from waferstress.analysis.series.scatter import Scatter, misses, scatter_of, student_factor
+from waferstress.analysis.series.substrate_strain import covers, strain_of
+from waferstress.analysis.series.yielding import Kink, find_kink
+from waferstress.scan import Floats
+from waferstress.substrates.expansion import Expansion
+
+_LEAST_ELASTIC_STEPS = 3
+"""Any two points lie on a line."""
+_USUAL_MODULUS_GPA, _USUAL_MODULUS_SPREAD_GPA = 150.0, 200.0
+_UNKNOWN = Scatter(0.0, math.inf)
+
+
+@dataclass(frozen=True)
+class Measured:
+    """A value and one standard deviation."""
+
+    value: float
+    uncertainty: float
+
+
+@dataclass(frozen=True)
+class Elastic:
+    """The start of a ramp, as far as the film only stretches."""
+
+    slope: Measured
+    """The mean over the range, in MPa/K."""
+    from_c: float
+    to_c: float
+    substrate_ppm_per_k: float | None
+    """The substrate's expansion, averaged as the slope is."""
+    yield_c: Measured | None = None
+    yield_mpa: Measured | None = None
+
+
+def find_elastic(
+    celsius: Floats,
+    stress: Floats,
+    legs: Sequence[Leg],
+    stated: float | None,
+    expansion: Expansion | None,
+    modulus_gpa: float | None,
+) -> tuple[list[Elastic | None], Scatter | None]:
+    """Each leg's elastic stretch, if it shows one, and the points' scatter about the ramps.
+
+    NaN is a stress that is not to be used. `stated` is the least that a point is known to scatter.
+    """
+    ramps = {leg: ramp_of(celsius, stress, leg) for leg in legs if leg.direction != "hold"}
+    missed = {leg: misses(ramp.celsius, ramp.stress, ramp.counts) for leg, ramp in ramps.items()}
+    found = scatter_of(list(missed.values()))
+    scatter = Scatter(stated, math.inf) if stated and (not found or stated > found.widened) else found or _UNKNOWN
+    stretches: list[Elastic | None] = []
+    flows = None
+    for leg in legs:
+        # A film that flowed before a hold goes on flowing when the ramp goes on.
+        if leg.direction in ("hold", flows):
+            stretches.append(None)
+            continue
+        ramp = without_strays(ramps[leg], missed[leg], scatter)
+        stretches.append(stretch := _elastic(ramp, scatter, expansion, modulus_gpa))
+        flows = leg.direction if len(ramp.celsius) > 2 and (not stretch or stretch.yield_c) else None
+    return stretches, found
+
+
+def _elastic(ramp: Ramp, scatter: Scatter, expansion: Expansion | None, modulus_gpa: float | None) -> Elastic | None:
+    kelvin = np.abs(ramp.celsius - ramp.celsius[:1])
+    if len(kelvin) < _LEAST_ELASTIC_STEPS or (np.diff(kelvin) <= 0).any():
+        return None
+    strain = strain_of(expansion, ramp.celsius)
+    # What the substrate's changing expansion adds to a straight line, in MPa for each GPa of the film's modulus.
+    bend = np.zeros_like(kelvin) if strain is None else (strain - kelvin * strain[1] / kelvin[1]) / 1000
+    straight = ramp.stress - (modulus_gpa or _USUAL_MODULUS_GPA) * bend
+    unknown_bend = bend * (0.1 * modulus_gpa if modulus_gpa else _USUAL_MODULUS_SPREAD_GPA)
+    kink = find_kink(kelvin, straight, ramp.counts, unknown_bend, scatter)
+    steps = len(kelvin) if kink is None else _steps_before(kink, kelvin)
+    if steps < _LEAST_ELASTIC_STEPS or kelvin[steps - 1] < LEAST_RAMP_K:
+        return None
+    part = ramp.take(slice(steps))
+    centred = part.celsius - np.average(part.celsius, weights=part.counts)
+    lever = part.counts * centred / (part.counts @ centred**2)
+    noise = _noise(centred, straight[:steps], part.counts, bend[:steps], scatter)
+    slope = Measured(float(lever @ part.stress), noise * math.sqrt(lever @ (lever / part.counts)))
+    substrate = None if strain is None or not covers(expansion, part.celsius) else float(lever @ strain[:steps])
+    elastic = Elastic(slope, float(part.celsius[0]), float(part.celsius[-1]), substrate)
+    return elastic if kink is None else _with_yield(elastic, kink, ramp, kelvin, steps, noise)
+
+
+def _steps_before(kink: Kink, kelvin: Floats) -> int:
+    """The steps that are surely elastic. Yield sets in gradually, so a long stretch gives up its last fifth."""
+    sure = int(np.searchsorted(kelvin, kink.kelvin - kink.uncertainty + 0.1 * kelvin[1]))
+    return max(min(sure, 4), int(np.searchsorted(kelvin[:sure], 0.8 * kink.kelvin)))
+
+
+def _noise(x: Floats, stress: Floats, counts: Floats, bend: Floats, scatter: Scatter) -> float:
+    """The series' scatter, or the stretch's own if that is larger: it is steep, and may hide a little flow."""
+    shapes = [np.ones_like(x), x, x**2, bend][: 2 + (len(x) >= 6) + (len(x) >= 9)]
+    design, values = (np.array(shapes) * np.sqrt(counts)).T, stress * np.sqrt(counts)
+    left = values - design @ np.linalg.lstsq(design, values)[0]
+    freedom = len(x) - len(shapes)
+    own = math.sqrt(left @ left / freedom)
+    if scatter is _UNKNOWN:
+        return own * student_factor(freedom)
+    return max(scatter.widened, own * student_factor(freedom + 4))
+
+
+def _with_yield(elastic: Elastic, kink: Kink, ramp: Ramp, kelvin: Floats, steps: int, noise: float) -> Elastic:
+    # Nothing was seen between two steps, where the corner may well be rounded.
+    after = min(int(np.searchsorted(kelvin, kink.kelvin)), len(kelvin) - 1)
+    uncertainty = math.hypot(kink.uncertainty, (kelvin[after] - kelvin[after - 1]) / 5)
+    celsius = elastic.from_c + math.copysign(kink.kelvin, elastic.to_c - elastic.from_c)
+    middle = [np.average(values[:steps], weights=ramp.counts[:steps]) for values in (ramp.celsius, ramp.stress)]
+    stress = float(middle[1] + elastic.slope.value * (celsius - middle[0]))
+    parts = (elastic.slope.value * uncertainty, elastic.slope.uncertainty * (celsius - middle[0]))
+    stress_uncertainty = math.hypot(*parts, noise / math.sqrt(ramp.counts[:steps].sum()))
+    return replace(elastic, yield_c=Measured(celsius, uncertainty), yield_mpa=Measured(stress, stress_uncertainty))
