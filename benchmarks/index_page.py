@@ -14,8 +14,7 @@ from pathlib import Path
 
 from playwright.sync_api import Page, sync_playwright
 
-from waferstress.reports.index import index_html
-from waferstress.reports.summary import summary_csv
+from waferstress.reports.index import overview_files
 from waferstress.results.pending import Pending
 from waferstress.results.row import Row
 
@@ -104,16 +103,14 @@ def main(result_count: int = 50_000, waiting_count: int = 5_000) -> None:
     rows, scans = results(result_count), waiting(waiting_count)
     print(f"{result_count:,} results and {waiting_count:,} waiting scans")
     start = time.process_time()
-    summary = summary_csv(rows)
-    middle = time.process_time()
-    index = index_html(rows, waiting=scans, rejected=[], set_aside=[], written_at=NOW)
-    print(f"make summary.csv     {middle - start:6.2f} s of CPU, {len(summary) / 1e6:.1f} MB")
-    print(f"make index.html      {time.process_time() - middle:6.2f} s of CPU, {len(index) / 1e6:.1f} MB")
+    files = overview_files(rows, waiting=scans, rejected=[], set_aside=[], written_at=NOW)
+    sizes = ", ".join(f"{name} {len(content) / 1e6:.1f} MB" for name, content in files.items())
+    print(f"make both files      {time.process_time() - start:6.2f} s of CPU: {sizes}")
     if not (chromium := shutil.which("chromium")):
         sys.exit("The rest needs chromium on the PATH.")
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         file = Path(folder, "index.html")
-        file.write_bytes(index)
+        file.write_bytes(files["index.html"])
         browse(playwright.chromium.launch(executable_path=chromium, args=QUIET).new_page(), file)
 
 

@@ -2,11 +2,14 @@
 
 import html
 import re
+from copy import deepcopy
 from datetime import UTC, datetime, timedelta
+from functools import cache
 
 import numpy as np
 
 from waferstress.library import analyse
+from waferstress.reports.index import index_page
 from waferstress.results.pending import Pending
 from waferstress.results.result import POINTS_FILE, result_files
 from waferstress.results.row import Row
@@ -97,7 +100,31 @@ def result(layout, change=None, *, noise=5e-9, **inputs):
     return found.to_dict(), result_files(found)[POINTS_FILE]
 
 
-def text_of(page, section):
-    """The words of the section with this id, for the tests that need no browser."""
-    markup = re.search(rf'<section[^>]* id="{section}".*?</section>', page.decode(), re.DOTALL)[0]
+def text_of(page, section=None):
+    """The words of a page, or of its section with this id, for the tests that need no browser."""
+    part = rf'<section[^>]* id="{section}".*?</section>' if section else "<body>.*"
+    markup = re.search(part, page.decode(), re.DOTALL)[0]
     return " ".join(html.unescape(re.sub("<[^>]*>", " ", markup)).split())
+
+
+def index(rows=(), *, waiting=(), rejected=(), set_aside=(), **more):
+    return index_page(rows, waiting=waiting, rejected=rejected, set_aside=set_aside, written_at=NOW, **more).html()
+
+
+def wafers(page):
+    """The IDs in the index's table of results."""
+    return page.locator("#results tbody a.report").all_inner_texts()
+
+
+@cache
+def _two_lines():
+    return result(lines(0, 90), stress_limits_mpa=(150, 250))
+
+
+def usual_result(**keys):
+    """A result of two lines that is in spec, with these keys of result.json changed."""
+    document, points_csv = _two_lines()
+    return deepcopy(document) | keys, points_csv
+
+
+DOUBTED = {"trusted": False, "warnings": [{"code": "pre_scan_doubtful", "message": "It is 120 days old."}]}

@@ -3,16 +3,7 @@ import re
 import numpy as np
 import pytest
 
-from tests.reports.samples import AWKWARD, NOW, pending, row
-from waferstress.reports.index import index_html
-
-
-def index(rows=(), *, waiting=(), rejected=(), set_aside=()):
-    return index_html(rows, waiting=waiting, rejected=rejected, set_aside=set_aside, written_at=NOW)
-
-
-def wafers(page):
-    return page.locator("#results tbody a.report").all_inner_texts()
+from tests.reports.samples import AWKWARD, index, pending, row, wafers
 
 
 def control_limits(page):
@@ -29,12 +20,16 @@ def test_an_empty_page_says_so(visit):
 
 def test_a_row_gives_the_verdict_and_the_stress(visit):
     rows = [row("A", 200.04), row("B", 250.004, warnings="thick_film"), row("C", None), row("D", -80, limits=None)]
-    cells = [line.split("\t") for line in visit(index(rows)).locator("#results tbody tr").all_inner_texts()]
+    rows += [row("E", trusted=False, tool_stress_mpa=205), row("F", None, stress_thickness_n_per_m=99.99)]
+    texts = "(rows) => rows.map((row) => [...row.cells].map((cell) => cell.innerText))"
+    cells = visit(index(rows)).locator("#results tbody tr").evaluate_all(texts)
     assert [line[2:5] for line in cells] == [
         ["In spec", "200.0", "± 0.4"],
         ["Out of spec", "250.004", "± 0.4"],
         ["Incomplete", "–", ""],
         ["Done, no limits", "−80.0", "± 0.4"],
+        ["Check first", "200.0\ntool: 205", "± 0.4"],
+        ["Incomplete", "–\n100 N/m", ""],
     ]
     assert cells[1][-1] == "thick film"
 
@@ -55,24 +50,6 @@ def test_one_search_finds_a_wafer_wherever_it_is(visit):
     assert page.locator("#pending td.reason").all_inner_texts() == ["It ran out of memory.", "No unit.", "No pre scan."]
     page.fill("#search", "W09")
     assert "Nothing matches" in page.inner_text("main")
-
-
-@pytest.mark.slow
-def test_search_terms(visit):
-    page = visit(index([row("03", lot="L1"), row("A(4", lot="L10"), row("B4", 300, lot="L2", hours_ago=72)]))
-    expected = {
-        "l1": ["03", "A(4"],
-        '"L1"': ["03"],
-        "L1 4": ["A(4"],
-        "a*4": ["A(4"],
-        "(": ["A(4"],
-        "03": ["03"],
-        "2026-02": ["B4"],
-        "out of spec": ["B4"],
-    }
-    for query, found in expected.items():
-        page.fill("#search", query)
-        assert wafers(page) == found, query
 
 
 @pytest.mark.slow
@@ -144,6 +121,30 @@ def test_control_limits_shrug_off_an_outlier_and_hold_for_a_searched_lot(visit):
     assert upper_to_lower(page, ".charts path.spec", ".charts .beyond") == pytest.approx(0.1, abs=0.02)
 
 
+@pytest.mark.slow
+def test_what_is_doubted_or_only_a_change_stays_out_of_the_counts_and_the_control_limits(visit):
+    sound = [row(f"W{n}", 195 + n, hours_ago=40 + n) for n in range(11)]
+    doubted = [row(f"D{n}", 240 + n, hours_ago=n, trusted=False) for n in range(20)]
+    page = visit(index([row("C", 20, limits=None, quantity="stress_change"), *doubted, *sound]))
+    assert page.locator("#counts button").all_inner_texts()[:3] == ["32 results", "11 in spec", "20 to check first"]
+    assert control_limits(page) == pytest.approx([200 - 9 * 1.4826, 200 + 9 * 1.4826, 0], abs=0.06)
+    assert page.locator(".charts a").count() == 31
+    assert page.locator(".charts .unchecked").count() == 20
+
+
+@pytest.mark.slow
+def test_a_trends_axis_fits_what_was_searched_for(visit):
+    others = [row(f"W{n}", (-1) ** n * 90 * n, hours_ago=9 + n, limits=(-3000, 3000)) for n in range(30)]
+    ageing = [row("ageing", stress, hours_ago=n, limits=(-3000, 3000)) for n, stress in enumerate([43, 45, 50, 100])]
+    page = visit(index([*ageing, *others]), query="?q=ageing")
+    heights = [marker.bounding_box()["y"] for marker in page.locator(".charts a path").all()]
+    assert heights == sorted(heights)
+    assert heights[-1] - heights[0] > 140
+    assert page.locator(".charts a path").evaluate_all(
+        "(all) => all.every((each) => each.getAttribute('d').includes('a'))"
+    )
+
+
 def upper_to_lower(page, lines, marker):
     """How far a marker lies from the upper line toward the lower."""
     boxes = [found.bounding_box() for found in page.locator(f"{lines}, {marker}").all()]
@@ -153,7 +154,7 @@ def upper_to_lower(page, lines, marker):
 
 def test_users_text_stays_text(visit):
     texts = [*AWKWARD, "X" * 100_000, "a\x00\udcff"]
-    rows = [row(text, lot=text, recipe=text, step=text) for text in texts]
+    rows = [row(text, lot=text, recipe=text, step=text, operator=text, confirmed_by=text) for text in texts]
     page = visit(index(rows, rejected=[pending(text, text, name=text, needs_person=True) for text in texts]))
     shown = [*AWKWARD, f"{'X' * 32}…{'X' * 32}", "a\\x00\\udcff"]
     assert wafers(page) == shown

@@ -3,6 +3,7 @@ import io
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -22,6 +23,16 @@ def test_pandas_reads_ids_as_typed_and_numbers_as_numbers():
     assert table.wafer_id.tolist() == [*wafers, "late"]
     assert table.stress_mpa.dropna().tolist() == [-312.5] * len(wafers)
     assert pd.to_datetime(table.measured_at)[0] == pd.Timestamp("2026-03-02 14:15Z")
+
+
+def test_new_columns_follow_the_released_ones_and_named_header_keys_come_last():
+    released = (Path(__file__).parents[1] / "stored/format-1/results/summary.csv").read_text("utf-8-sig").split()[0]
+    header = {"Chamber ID": "=PM2", "Bias": "-12.5", "STATUS": "fine"}
+    content = summary_csv([row(trusted=False, header=header), row()], ["chamber_id", "Bias", "status"])
+    assert content.decode("utf-8-sig").startswith(f"{released},trusted,quantity,")
+    table = pd.read_csv(io.BytesIO(content))
+    assert table.trusted.tolist() == [False, True]
+    assert table.iloc[0, -3:].to_dict() == {"chamber_id": "'=PM2", "Bias": -12.5, "header_status": "fine"}
 
 
 def test_an_empty_summary_has_its_header_and_the_mark_that_excel_needs():

@@ -1,13 +1,10 @@
 """The data that index.html carries, in the form that templates/index/rows.js reads."""
 
-import base64
-import zlib
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from waferstress.reports.render import url_path
 from waferstress.reports.search import other_words
-from waferstress.reports.summary import summary_csv
 from waferstress.reports.values import SeriesLink
 from waferstress.reports.wording import (
     lacking_words,
@@ -27,18 +24,19 @@ _Value = TypeVar("_Value", bound=Hashable)
 _LONGEST_TEXT = 2000
 
 
-def results_table(rows: Sequence[Row], series: Sequence[SeriesLink], header_columns: Sequence[str]) -> dict[str, Any]:
+def results_table(rows: Sequence[Row], series: Sequence[SeriesLink]) -> dict[str, Any]:
     """The results, newest first. A series takes one place, in which its first result stands for all."""
     links = {result_id: link for link in series for result_id in link.result_ids}
-    grouped: dict[object, list[Row]] = {}
-    for place, row in enumerate(rows):
+    # Each group's lines in summary.csv, which has its heading first and its newest result last.
+    lines_of: dict[object, list[int]] = {}
+    for age, row in enumerate(rows):
         link = links.get(row.result_id)
-        grouped.setdefault(link.page if link else place, []).append(row)
-    groups = list(grouped.values())
+        lines_of.setdefault(link.page if link else age, []).append(len(rows) - age)
+    groups = [[rows[-line] for line in lines] for lines in lines_of.values()]
     words: dict[str, int] = {}
     columns = _columns([_standing_for(group) for group in groups])
     columns["others"] = [[words.setdefault(word, len(words)) for word in _words_of(group)] for group in groups]
-    summary = summary_csv((row for group in groups for row in group), header_columns)
+    columns["lines"] = list(lines_of.values())
     return {
         "results": columns,
         "words": [_text(word) for word in words],
@@ -47,8 +45,6 @@ def results_table(rows: Sequence[Row], series: Sequence[SeriesLink], header_colu
             for place, group in enumerate(groups)
             if group[0].result_id in links
         },
-        # A page that was opened from a folder may not read summary.csv, so a download is cut from this copy.
-        "summary": base64.b64encode(zlib.compress(summary, level=1)).decode(),
     }
 
 
@@ -153,11 +149,11 @@ def _remark(row: Row) -> str:
     return ", ".join(remarks)
 
 
-def _map_range(row: Row) -> list[float | None] | None:
+def _map_range(row: Row) -> list[float] | None:
     """The stresses that black and white stand for in the result's map.png, where it has one."""
     if row.layout not in MAP_LAYOUTS or row.stress_min_mpa is None or row.stress_max_mpa is None:
         return None
-    return [_rounded(row.stress_min_mpa, 5), _rounded(row.stress_max_mpa, 5)]
+    return [round(row.stress_min_mpa, 3), round(row.stress_max_mpa, 3)]
 
 
 def _pooled(column: Iterable[_Value], shown: Callable[[_Value], object]) -> dict[str, list[Any]]:
@@ -175,8 +171,8 @@ def _limits(limits: tuple[float | None, float | None]) -> dict[str, object]:
     return {"lower": lower, "upper": upper, "text": "" if lower is None else f"{stated(lower)} to {stated(upper)}"}
 
 
-def _rounded(value: float | None, digits: int = 7) -> float | None:
-    return None if value is None else float(f"{value:.{digits}g}")
+def _rounded(value: float | None) -> float | None:
+    return None if value is None else float(f"{value:.7g}")
 
 
 def _text(text: str | None) -> str:

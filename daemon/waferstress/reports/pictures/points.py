@@ -1,7 +1,7 @@
 """What a report draws, read from points.csv: lengths in mm, heights in µm."""
 
 import io
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -67,13 +67,16 @@ def read_points(table: bytes | Mapping[str, Floats], quantity: Quantity) -> Poin
 def _parsed(points_csv: bytes, wanted: set[str]) -> dict[str, Floats]:
     names = points_csv[: points_csv.index(b"\n")].decode().strip().split(",")
     places = {name: place for place, name in enumerate(names) if name in wanted}
-    # A line at a time, so that a large file is not held several times over.
-    lines = (
-        (line.rstrip() + b",").replace(b",,", b",nan,").replace(b",,", b",nan,").decode()
-        for line in io.BytesIO(points_csv)
-    )
-    table = np.loadtxt(lines, delimiter=",", skiprows=1, usecols=list(places.values()), ndmin=2)
+    table = np.loadtxt(_lines_with_nan(points_csv), delimiter=",", skiprows=1, usecols=list(places.values()), ndmin=2)
     return dict(zip(places, np.ascontiguousarray(table.T), strict=True))
+
+
+def _lines_with_nan(points_csv: bytes) -> Iterator[str]:
+    """Fill the empty cells, a block at a time so that a large file is not held several times over."""
+    file = io.BytesIO(points_csv)
+    while block := file.read(1 << 18) + file.readline():
+        filled = block.replace(b",,", b",nan,").replace(b",,", b",nan,").replace(b",\n", b",nan\n")
+        yield from filled.decode().splitlines()
 
 
 def known(values: Floats) -> Floats:

@@ -21,6 +21,7 @@ function tickBox(row) {
 function load(newTables) {
   tables = newTables;
   results = resultRows(tables);
+  prepareSearch(results);
   pending = pendingRows(tables.pending);
   const columns = resultColumns(results, tickBox);
   showResults = table(find("#results"), results, columns, 25, "Measured");

@@ -18,8 +18,6 @@ function resultRows({ results: columns, words, series, summary }) {
       return this.series ? this.series.times.map(Date.parse) : [this.at];
     },
   };
-  // The first line of the packed summary is its heading.
-  let line = 1;
   return columns.wafer.map((_, at) => {
     const row = Object.create(shared);
     for (const name of names) {
@@ -30,7 +28,6 @@ function resultRows({ results: columns, words, series, summary }) {
     row.series = series[at];
     // When the stress was measured that the row stands for.
     row.stressAt = row.series ? Date.parse(row.series.times.at(-1)) : row.at;
-    row.lines = [line, (line += row.series?.times.length ?? 1)];
     return row;
   });
 }

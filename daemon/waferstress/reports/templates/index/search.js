@@ -3,9 +3,18 @@
 const folded = (text) => text.normalize("NFKC").toLowerCase();
 const TERM = /(?:(wafer|lot|step|recipe):(?=\S))?(?:"((?:[^"]|"")+)"|(\S+))/g;
 
-// One field a line, so that a quoted term can ask for a whole field. It is made at the first search, not at loading.
+// One field a line, so that a quoted term can ask for a whole field. It is made when needed, not at loading.
 const searchable = (fields) => folded(`\n${fields.map((field) => field.trim()).join("\n")}\n`);
 const wordsOf = (row) => (row.words ??= searchable(row.fields()));
+
+// Spares the first search its wait, a few rows at a time so that typing comes first.
+function prepareSearch(rows, from = 0) {
+  if (from >= rows.length) return;
+  setTimeout(() => {
+    rows.slice(from, from + 1000).forEach(wordsOf);
+    prepareSearch(rows, from + 1000);
+  });
+}
 
 function holdsInOrder(line, pieces) {
   let from = 0;

@@ -59,7 +59,7 @@ async function csvOf(rows) {
   const unpacked = new Map();
   for (const packed of new Set(rows.map((row) => row.packedSummary))) unpacked.set(packed, await linesOf(packed));
   const heading = unpacked.get(rows[0].packedSummary)[0];
-  const chosen = rows.flatMap((row) => unpacked.get(row.packedSummary).slice(...row.lines)).reverse();
+  const chosen = rows.flatMap((row) => row.lines.map((line) => unpacked.get(row.packedSummary)[line])).reverse();
   return new Blob([`\ufeff${[heading, ...chosen].join("\r\n")}\r\n`], { type: "text/csv" });
 }
 
