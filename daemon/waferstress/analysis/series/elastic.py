@@ -57,6 +57,10 @@ def find_elastic(
     ramps = {leg: ramp_of(celsius, stress, leg) for leg in legs if leg.direction != "hold"}
     missed = {leg: misses(ramp.celsius, ramp.stress, ramp.counts) for leg, ramp in ramps.items()}
     found = scatter_of(list(missed.values()))
+    # With a quiet tool, what misses a line is mostly the elastic curve itself.
+    about_curves = scatter_of([misses(ramp.celsius, ramp.stress, ramp.counts, neighbours=3) for ramp in ramps.values()])
+    if found and about_curves and about_curves.widened < found.mpa / 2:
+        found = about_curves
     scatter = Scatter(stated, math.inf) if stated and (not found or stated > found.widened) else found or _UNKNOWN
     stretches: list[Elastic | None] = []
     flows = None

@@ -12,6 +12,7 @@ from waferstress.analysis.series.legs import Leg
 from waferstress.scan import Floats
 
 _LEAST_MISSES = 4
+_LEAST_FREEDOM_IN_HOLDS = 4
 _KINK_SIGMAS = 3.5
 _FREEDOM_PER_MISS = 0.5
 """Neighbouring misses share points, so each counts as half a degree of freedom."""
@@ -66,7 +67,8 @@ def scatter_of(all_misses: Sequence[Floats]) -> Scatter | None:
 
 
 def scatter_in_holds(hours: Floats, stress: Floats, legs: Sequence[Leg]) -> Scatter | None:
-    """Against time, or else the points' order. Stress settles along a curve, so parabolas are used."""
+    """Against time, or else the points' order. A few points can't tell noise from the curve along which they settle."""
     time = hours if (np.diff(hours) > 0).all() else np.arange(len(hours), dtype=float)
     holds = [slice(leg.first, leg.last + 1) for leg in legs if leg.direction == "hold"]
-    return scatter_of([misses(time[hold], stress[hold], np.ones_like(time[hold]), neighbours=3) for hold in holds])
+    found = scatter_of([misses(time[hold], stress[hold], np.ones_like(time[hold]), neighbours=3) for hold in holds])
+    return found if found and found.freedom >= _LEAST_FREEDOM_IN_HOLDS else None

@@ -46,6 +46,7 @@ def make_series(
             "substrate_thickness_um": last.substrate_thickness_um,
             "film_thickness_nm": last.film_thickness_nm,
             "film_modulus_gpa": modulus,
+            "repeatability_per_m": last.repeatability_per_m,
             "substrate_expansion_uncertainty_ppm_per_k": expansion.uncertainty_ppm_per_k if expansion else None,
             "thickness_uncertainty_share": found.thickness_share,
             "program_version": VERSION,

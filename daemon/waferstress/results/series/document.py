@@ -58,6 +58,7 @@ class SeriesInputs(TypedDict):
     substrate_thickness_um: float | None
     film_thickness_nm: float | None
     film_modulus_gpa: float | None
+    repeatability_per_m: float | None
     substrate_expansion_uncertainty_ppm_per_k: float | None
     """None where the substrate's expansion is not known at all."""
     thickness_uncertainty_share: float | None

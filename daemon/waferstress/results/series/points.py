@@ -36,6 +36,7 @@ class SeriesPoint(NamedTuple):
     substrate_thickness_um: float | None = None
     film_thickness_nm: float | None = None
     film_modulus_gpa: float | None = None
+    repeatability_per_m: float | None = None
 
 
 def point_of(document: Document) -> SeriesPoint:
@@ -66,4 +67,5 @@ def point_of(document: Document) -> SeriesPoint:
         substrate_thickness_um=inputs["substrate_thickness_um"],
         film_thickness_nm=inputs["film_thickness_nm"],
         film_modulus_gpa=inputs.get("film_modulus_gpa"),
+        repeatability_per_m=inputs.get("repeatability_per_m"),
     )
