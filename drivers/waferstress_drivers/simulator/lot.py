@@ -10,7 +10,7 @@ from waferstress_drivers.simulator.patterns import Pattern
 from waferstress_drivers.simulator.tool import Tool
 from waferstress_drivers.simulator.wafer import Wafer
 
-_START = datetime(2026, 3, 2, 8, tzinfo=UTC)
+START = datetime(2026, 3, 2, 8, tzinfo=UTC)
 _TOOL = Tool()
 _WAFER = Wafer("")
 
@@ -36,7 +36,7 @@ def measure_lot(
     patterns: Sequence[Pattern] = (Pattern.UNIFORM,),
     tool: Tool = _TOOL,
     lot: str | None = None,
-    start: datetime = _START,
+    start: datetime = START,
     like: Wafer = _WAFER,
 ) -> Iterator[Measured]:
     """Wafers W01, W02 and so on, a minute apart, whose films take the `patterns` in turn.

@@ -74,7 +74,7 @@ class Plate:
         amounts = np.zeros_like(load)
         steps = int(np.clip(np.linalg.norm(load) / _LARGEST_STEP, 0, 30)) + 1
         for share in np.arange(1, steps + 1) / steps:
-            options = {"ftol": 1e-15, "gtol": 1e-9, "maxcor": 30}
+            options = {"ftol": 1e-15, "gtol": 1e-9, "maxcor": 30, "maxiter": 500}
             amounts = minimize(energy, amounts, args=(share,), jac=True, method="L-BFGS-B", options=options).x  # type: ignore[call-overload]
         return self._surface(modes.coefficients @ amounts)
 

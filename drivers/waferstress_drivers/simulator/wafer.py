@@ -23,6 +23,8 @@ _C11, _C12, _C44 = 165.77e9, 63.93e9, 79.62e9
 _HALF_BIAXIAL = (_C11 + _C12) / 2 - _C12**2 / _C11
 SILICON = Material("Si(100)", (_HALF_BIAXIAL + _C44, _HALF_BIAXIAL - _C44, (_C11 - _C12) / 2))
 """With x along <110>."""
+LARGEST_LOAD = 5.0
+"""Several times that at which a wafer buckles. Beyond it the plate's polynomials no longer follow the shape."""
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,12 @@ class Wafer:
     def radius(self) -> float:
         """To the edge, or to a rectangle's corner."""
         return self.diameter / 2 if self.sides is None else float(np.hypot(*self.sides)) / 2
+
+    @property
+    def load(self) -> float:
+        """The film's strength, as the R² x curvature / (4 h) that it would give a wafer that did not stretch."""
+        modulus = self.substrate.stiffness[0] + self.substrate.stiffness[1]
+        return 1.5 * self.radius**2 * self.film.stress * self.film.thickness / (modulus * self.thickness**3)
 
     def to_the_edge(self, direction: Floats) -> Floats:
         """The distance from the centre in each direction, given in radians."""

@@ -22,7 +22,7 @@ def demo(
     from waferstress.actions.demo import SETTINGS_FILE, run_demo
 
     if folder is None:
-        folder = _unused_folder()
+        folder = unused_folder()
     elif folder.exists() and any(folder.iterdir()):
         raise SettingsError(f"{folder} is not empty; give --dir a new folder")
     print("A simulated tool saves exports to a folder, and another answers over VISA.", flush=True)
@@ -43,7 +43,8 @@ def demo(
         raise typer.Exit(1)
 
 
-def _unused_folder() -> Path:
+def unused_folder() -> Path:
+    """./waferstress-demo, or the same with a number where that exists."""
     folder, numbers = Path("waferstress-demo"), count(2)
     while folder.exists():
         folder = Path(f"waferstress-demo-{next(numbers)}")
