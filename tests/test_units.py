@@ -1,6 +1,6 @@
 import pytest
 
-from waferstress.units import format_length, length_unit, parse_length, parse_modulus
+from waferstress.units import format_length, length_unit, parse_length, parse_modulus, parse_temperature
 
 
 @pytest.mark.parametrize(
@@ -42,3 +42,34 @@ def test_moduli():
 
 def test_lengths_are_shown_in_a_fitting_unit():
     assert [format_length(metres) for metres in (0.1, 525e-6, 5e-7)] == ["100 mm", "525 um", "500 nm"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("1,500.5 um", "1.500,5 um", "1 500.5 um", "1\u202f500,5um", "1'500.5 um", "1,500,500 nm", "1.500.500 nm"),
+        *(
+            "1500.5±25 um",
+            "1500.5 um ± 25 um",
+            "(1500.5 +/- 25) um",
+            "1500.5 um +-5%",
+            "1500.5 (±25) um",
+            "1500.5um (±2%)",
+        ),
+    ],
+)
+def test_thousands_marks_and_tolerances(text):
+    assert parse_length(text) == 1500.5e-6
+
+
+@pytest.mark.parametrize("text", ["15 00.5 um", "1,50.5 um", "500-550 um", "500 550", "±25 um", "500±25", "500±5%"])
+def test_what_only_looks_like_them(text):
+    with pytest.raises(ValueError, match=r"unit"):
+        parse_length(text)
+
+
+def test_temperatures():
+    assert {parse_temperature(text) for text in ("25C", "25 °C", "25℃", "298.15 K", "77 deg F", "25,0 Celsius")} == {25}
+    for text in ("25", "25 um", "-1 K", "5000 C"):
+        with pytest.raises(ValueError, match=text):
+            parse_temperature(text)

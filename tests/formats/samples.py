@@ -1,5 +1,6 @@
 """One lopsided surface, written in each layout, so that a swapped, mirrored or rescaled axis shows."""
 
+import importlib.util
 import io
 
 import numpy as np
@@ -89,3 +90,13 @@ def assert_surface(scan, points):
     assert np.count_nonzero(~np.isnan(scan.z)) == points
     measured = ~np.isnan(scan.z)
     np.testing.assert_allclose(scan.z[measured] * 1e6, height(scan.x * 1e3, scan.y * 1e3)[measured], atol=2e-5)
+
+
+def codes(scan):
+    return [warning.code for warning in scan.warnings]
+
+
+def needs_extra(test):
+    """Slow too, since loading the library takes longer than all the other tests of this folder."""
+    missing = not importlib.util.find_spec("SurfaceTopography")
+    return pytest.mark.slow(pytest.mark.skipif(missing, reason="needs the 'binary' extra")(test))

@@ -3,7 +3,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from tests.formats.samples import grid_rows, line, read, refusal, star, text
+from tests.formats.samples import codes, grid_rows, line, read, refusal, star, star_rows, text
 from waferstress.scan import Provenance
 
 
@@ -167,3 +167,57 @@ def test_an_id_in_an_unknown_code_page_is_not_garbled():
     assert "--encoding" in refusal(content)
     assert read(content, encoding="gbk").header.wafer_id == "晶圆一号"
     assert read(star("# wafer_id: Größe 1").encode("cp1252")).header.wafer_id == "Größe 1"
+
+
+@pytest.mark.parametrize(
+    ("entry", "celsius"),
+    [
+        ("# temperature: 300 °C", 300),
+        ("Temperature (K),573.15", 300),
+        ("Stage temperature,572,F", 300),
+        ("Temp_C = -40", -40),
+        ("T [K]: 298.15", 25),
+        ("Temperatur;22,5 °C", 22.5),
+        ("Temperature: 300 ± 2 degC", 300),
+    ],
+)
+def test_temperature(entry, celsius):
+    found = header(entry)
+    assert (found.temperature_c, found.origins, len(found.extra)) == (celsius, {"temperature_c": "header"}, 1)
+
+
+@pytest.mark.parametrize(
+    "entry",
+    [
+        "Temperature,300",
+        "Temperature,RT",
+        "Temperature,-300 C",
+        "Temperature,25 C\nTemperature,300 C",
+        "Film change,polished",
+        "Film side,both",
+        "Operator,Kim\nOperator,Lee",
+    ],
+)
+def test_a_newer_key_that_cannot_be_read_gives_a_warning(entry):
+    scan = read(star(entry))
+    assert (codes(scan), scan.header.origins) == (["header_unread"], {})
+    assert list(scan.header.extra) == [entry.partition(",")[0]]
+    assert scan.warnings[0].message.startswith("scan.csv: ")
+
+
+def test_a_column_of_temperatures():
+    def scan(drift):
+        rows = [[*row, f"{299 + drift * (n % 2):g}"] for n, row in enumerate(star_rows())]
+        return read(text("angle,position (mm),z (um),Temperature (C)", rows))
+
+    assert scan(2).header.temperature_c == 300
+    assert (scan(50).header.temperature_c, codes(scan(50))) == (None, ["header_unread"])
+
+
+@pytest.mark.parametrize("written", ["1,500.5 nm", "1.500,5 nm", "1 500.5 nm", "1'500.5 nm", "1500.5±25 nm"])
+@pytest.mark.parametrize("decimal", ".,")
+def test_a_thickness_as_people_type_it(written, decimal):
+    table = line().replace(",", ";").replace(".", decimal)
+    for entry in (f"Film thickness;{written}", f"Film thickness (nm);{written.removesuffix(' nm')}"):
+        assert read(f"{entry}\n{table}").header.film_thickness == 1500.5e-9
+    assert header(f"# film_thickness: {written}").film_thickness == 1500.5e-9

@@ -95,3 +95,20 @@ def test_the_manuals_unknown_layout():
     assert (scan.header.wafer_id, scan.header.phase, scan.header.film_thickness) == ("W05", "pre", 500e-9)
     assert scan.header.measured_at.month == 3
     assert scan.x.tolist() == pytest.approx([-0.04, 0, 0.04])
+
+
+def test_inspect_lists_the_rows_of_a_table_of_records(tmp_path):
+    rows = ["Wafer ID,Phase,Radius (m),Stress (MPa)", "W01,First,200,", "W01,Single,50,310", "W02,First,oops,"]
+    (path := tmp_path / "log.csv").write_text(text(*rows))
+    shown = " ".join(inspect(path).split())
+    assert "line 3 W01 post 0 50 m 310 MPa" in shown
+    assert "Not read: log.csv, line 4" in shown
+    assert [scan["records"][0]["curvature_per_m"] for scan in json.loads(inspect(path, "--json"))["scans"]] == [
+        0.005,
+        0.02,
+    ]
+
+
+def test_inspect_shows_a_files_warnings(tmp_path):
+    (path := tmp_path / "W01_pre.csv").write_text(star("Temperature,warm"))
+    assert "header_unread" in inspect(path)

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.formats.samples import line, read
+from tests.formats.samples import codes, line, read
 from waferstress.formats.metadata.file_names import from_name
 from waferstress.formats.options import ReadOptions
 
@@ -66,3 +66,46 @@ def test_a_name_that_misses_the_pattern_says_nothing():
     scan = read(line(), "W01_pre.csv", name_pattern="{lot}+{wafer}")
     assert scan.header.wafer_id is None
     assert "name_pattern" in scan.notes["file name"]
+
+
+@pytest.mark.parametrize(
+    ("name", "wafer", "celsius", "angle"),
+    [
+        ("TC2_post_300C.txt", "TC2", 300, 0),
+        ("TC2-post-22.5°C.txt", "TC2", 22.5, 0),
+        ("TC2_post_-40C_90.txt", "TC2", -40, 90),
+        ("TC2_post_90_T573.15K.txt", "TC2", 300, 90),
+        ("TC2_post_300_C_cooling.txt", "TC2", 300, 0),
+        ("SiN_300C_post.txt", "SiN_300C", None, 0),
+        ("TC2_post_anneal_400C.txt", "TC2", None, 0),
+        ("TC2_post_5K.txt", "TC2", None, 0),
+    ],
+)
+def test_a_temperature_in_the_name(name, wafer, celsius, angle):
+    scan = read(line(), name)
+    assert (scan.header.wafer_id, scan.header.temperature_c, scan.angle_deg[0]) == (wafer, celsius, angle)
+    assert codes(scan) == []
+
+
+def test_a_temperature_beside_the_id_that_the_header_gives():
+    assert read(line("Wafer ID,TC2"), "TC2_300C.txt").header.temperature_c == 300
+    assert read(line("Wafer ID,SiN_300C"), "SiN_300C.txt").header.temperature_c is None
+
+
+@pytest.mark.parametrize(("ending", "name"), [("", "300"), ("", "572F"), ("K", "573.15K"), ("C*", "300C_up")])
+def test_a_temperature_in_a_pattern(ending, name):
+    scan = read(line(), f"TC2_post_{name}.txt", name_pattern="{wafer}_{phase}_{temperature}" + ending)
+    assert (scan.header.temperature_c, scan.angle_deg[0], codes(scan)) == (300, 0, [])
+
+
+@pytest.mark.parametrize(("number", "angle"), [(300, 0), (100, 100), (25, 25)])
+def test_a_bare_number_is_not_silently_an_angle(number, angle):
+    scan = read(line(), f"TC2_post_{number}.txt")
+    assert (scan.angle_deg[0], scan.header.temperature_c, codes(scan)) == (angle, None, ["name_unclear"])
+    stated = read(line(f"Temperature,{number} C"), f"TC2_post_{number}.txt")
+    assert (stated.angle_deg[0], codes(stated)) == (0, [])
+    assert codes(read(line(), f"TC2_post_{number}deg.txt")) == []
+
+
+def test_an_angle_that_equals_the_rooms_temperature_stays_one():
+    assert read(line("Temperature,22.5 C"), "W1_post_22.5.txt").angle_deg[0] == 22.5

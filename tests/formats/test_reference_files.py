@@ -1,19 +1,14 @@
 """Real instruments' files, and the reference exports."""
 
-import importlib.util
+import struct
 import subprocess
 import sys
+from datetime import date
 
 import numpy as np
 import pytest
 
-from tests.formats.samples import read, refusal
-
-
-def needs_extra(test):
-    """Slow too, since loading the library takes longer than all the other tests of this folder."""
-    missing = not importlib.util.find_spec("SurfaceTopography")
-    return pytest.mark.slow(pytest.mark.skipif(missing, reason="needs the 'binary' extra")(test))
+from tests.formats.samples import codes, needs_extra, read, refusal
 
 
 @pytest.fixture
@@ -112,3 +107,36 @@ def test_without_the_extra_the_message_names_it(tmp_path):
     done = subprocess.run([sys.executable, "-c", hidden, "inspect", path], capture_output=True, text=True)
     assert done.returncode == 1
     assert "waferstress[binary]" in done.stderr
+
+
+def test_zygo_ascii(public):
+    scan = read(public("171212_PCO2_Zygo_data.asc"))
+    assert (len(np.unique(scan.x)), len(np.unique(scan.y)), np.count_nonzero(~np.isnan(scan.z))) == (187, 189, 22633)
+    assert (spacing(scan.x), spacing(scan.y)) == pytest.approx((0.636653e-3, 0.636653e-3))
+    assert (np.nanmin(scan.z) * 1e6, np.nanmax(scan.z) * 1e6) == pytest.approx((-1.2262, 0.5958), abs=1e-4)
+    assert scan.header.measured_at.date() in (date(2017, 12, 12), date(2017, 12, 13))
+
+
+@needs_extra
+def test_a_dektaks_date_follows_date_order(public):
+    data = public("opdx-3.opdx")
+    assert (read(data).header.measured_at, codes(read(data))) == (None, ["header_unread"])
+    days = [read(data, date_order=order).header.measured_at.date() for order in ("mdy", "dmy")]
+    assert days == [date(2021, 2, 11), date(2021, 11, 2)]
+
+
+@needs_extra
+def test_false_echoes_beside_a_sample(public):
+    assert codes(read(public("frt-2.frt"))) == ["sample_unclear"]
+    assert np.ptp((z := read(public("frt-2.frt"), sample="upper").z)[~np.isnan(z)]) < 7e-6
+
+
+@needs_extra
+def test_digital_surfs_unmeasured_points_are_gaps(public):
+    """Releases of the library before 1.27 take them for heights."""
+    data = bytearray(public("05_xysurf_pp_Height.sur"))
+    special_points, lowest = struct.unpack_from("<H", data, 86)[0], struct.unpack_from("<i", data, 100)[0]
+    assert special_points == 0
+    struct.pack_into("<H", data, 86, 1)
+    struct.pack_into("<h", data, len(data) - 2000, lowest - 2)
+    assert np.count_nonzero(np.isnan(read(bytes(data)).z)) == 1

@@ -5,11 +5,11 @@ from datetime import datetime
 import numpy as np
 import pytest
 
-from tests.formats.samples import ANGLES, assert_surface, grid_rows, line, read, text
+from tests.formats.samples import ANGLES, assert_surface, codes, grid_rows, line, read, text
 from waferstress.errors import InputError
 from waferstress.formats.limits import MAX_FILE_BYTES
 from waferstress.formats.options import ReadOptions
-from waferstress.formats.scan_files import join, read_file, read_side
+from waferstress.formats.scan_files import join, read_all, read_file, read_side
 
 USUAL = ReadOptions()
 
@@ -87,3 +87,38 @@ def test_files_that_cannot_be_read(tmp_path):
         huge.truncate(MAX_FILE_BYTES + 1)
     with pytest.raises(InputError, match="past the limit of 512 MiB"):
         read_file(tmp_path / "huge.csv", USUAL)
+
+
+def test_lines_may_differ_in_operator_and_a_little_in_temperature():
+    def joined(celsius):
+        first = read(line("Operator,Kim", "Temperature,299 C"), "W01_pre_0.csv")
+        return join([first, read(line("Operator,Lee", f"Temperature,{celsius} C"), "W01_pre_90.csv")])
+
+    assert (joined(301).header.operator, joined(301).header.temperature_c, codes(joined(301))) == ("Kim", 300, [])
+    assert (joined(25).header.temperature_c, codes(joined(25))) == (None, ["header_unread"])
+
+
+def test_numbers_that_divide_the_half_turn_are_angles():
+    assert codes(join([read(line(), f"W01_pre_{angle}.csv") for angle in range(0, 180, 20)])) == []
+    assert codes(join([read(line(), f"W01_pre_{celsius}.csv") for celsius in (25, 50, 100)])) == ["name_unclear"] * 3
+
+
+RECORDS = ["Wafer ID,Phase,Angle,Radius (m)", "W01,First,90,200", "W01,First,0,100", "W01,Single,0,50"]
+
+
+def test_a_table_of_records_is_read_like_a_folder(tmp_path):
+    (path := tmp_path / "log.csv").write_text(text(*RECORDS))
+    records = read_side(path, USUAL, "pre").records
+    assert [(record.angle_deg, record.curvature) for record in records] == [(0, 0.01), (90, 0.005)]
+    path.write_text(text(*RECORDS, "W02,Single,0,40"))
+    with pytest.raises(InputError, match="waferstress series"):
+        read_side(path, USUAL, "post")
+
+
+def test_a_bad_row_is_listed_beside_the_scans(tmp_path):
+    (path := tmp_path / "log.csv").write_text(text(*RECORDS, "W01,Single,90,oops"))
+    scans, [fault] = read_all(path, USUAL)
+    assert [scan.files[0].name for scan in scans] == [f"log.csv, line {number}" for number in (2, 3, 4)]
+    assert fault.startswith("log.csv, line 5: ")
+    with pytest.raises(InputError, match="line 5"):
+        read_side(path, USUAL, "pre")

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.formats.samples import assert_surface, grid_rows, read, refusal, star, star_rows, text
+from tests.formats.samples import assert_surface, grid_rows, line_rows, read, refusal, star, star_rows, text
 from waferstress.errors import InputError
 from waferstress.formats import limits
 
@@ -208,3 +208,12 @@ def check_damage(data):
         refusal(bytes(content))
     else:
         assert np.isfinite([scan.x, scan.y]).all()
+
+
+@pytest.mark.parametrize("error", ["#DIV/0!", "#VALUE!", "#NAME?", "#WERT!", "#¡REF!", "Err:502"])
+@pytest.mark.parametrize(("row", "column"), [(0, 0), (0, 1), (5, 0), (10, 0), (10, 1)])
+@pytest.mark.parametrize("headings", [["position,z"], []])
+def test_a_spreadsheets_error_names_its_line(error, row, column, headings):
+    rows = line_rows()
+    rows[row][column] = error
+    assert f"line {row + 1 + len(headings)}," in refusal(text(*headings, rows), xy_unit="mm", z_unit="um")

@@ -67,3 +67,64 @@ def test_a_stray_cell_in_a_far_corner_is_refused_before_it_takes_all_memory():
 def test_the_unpacked_size_is_limited(monkeypatch):
     monkeypatch.setattr(workbooks, "MAX_UNPACKED_BYTES", 1000)
     assert "unpacked file is too large" in refusal(workbook(Scan=TABLE))
+
+
+def xls(rows):
+    import xlwt
+
+    book, saved = xlwt.Workbook(), io.BytesIO()
+    sheet = book.add_sheet("Scan")
+    for number, row in enumerate(rows):
+        for column, cell in enumerate(row):
+            sheet.write(
+                number,
+                column,
+                cell,
+                xlwt.easyxf(num_format_str="YYYY-MM-DD hh:mm" if isinstance(cell, datetime) else "General"),
+            )
+    book.save(saved)
+    return saved.getvalue()
+
+
+def ods(rows, below=""):
+    def cell(value):
+        if isinstance(value, datetime):
+            return f'<table:table-cell office:value-type="date" office:date-value="{value.isoformat()}"/>'
+        if isinstance(value, str):
+            return f'<table:table-cell office:value-type="string"><text:p>{value}</text:p></table:table-cell>'
+        return f'<table:table-cell office:value-type="float" office:value="{value}"/>'
+
+    # Calc fills a formatted sheet out to its far corner with empty cells.
+    empty = '<table:table-cell table:number-columns-repeated="1020"/>'
+    table = "".join(f"<table:table-row>{''.join(map(cell, row))}{empty}</table:table-row>" for row in rows)
+    table += f'<table:table-row table:number-rows-repeated="1048000">{empty}</table:table-row>{below}'
+    names = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"' for name in ("office", "table", "text")
+    )
+    saved = io.BytesIO()
+    with zipfile.ZipFile(saved, "w") as book:
+        book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        book.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        body = f'<office:spreadsheet><table:table table:name="Scan">{table}</table:table></office:spreadsheet>'
+        book.writestr(
+            "content.xml",
+            f"<office:document-content {names}><office:body>{body}</office:body></office:document-content>",
+        )
+    return saved.getvalue()
+
+
+@pytest.mark.parametrize("save", [xls, ods])
+def test_older_and_open_workbooks(save):
+    if save is xls:
+        pytest.importorskip("xlwt")
+    data = save([["Wafer ID", "007"], ["Date", datetime(2026, 3, 2, 14, 15)], ["Film thickness (nm)", 500.5], *TABLE])
+    scan = read(data)
+    assert_surface(scan, 44)
+    assert (scan.header.wafer_id, scan.header.film_thickness) == ("007", 500.5e-9)
+    assert scan.header.measured_at == datetime(2026, 3, 2, 14, 15).astimezone()
+
+
+def test_a_stray_cell_in_an_open_workbooks_far_corner_is_refused_too():
+    far = '<table:table-cell table:number-columns-repeated="1000"/>'
+    far += '<table:table-cell office:value-type="float" office:value="1"/>'
+    assert "too large" in refusal(ods(TABLE, below=f"<table:table-row>{far}</table:table-row>"))

@@ -18,14 +18,22 @@ def find_levels(nodes: Nodes) -> Ints | None:
     everywhere = np.ones(len(nodes.z), dtype=bool)
     if np.abs(nodes.heights_above(everywhere)).max() < LOWEST_CLIFF / 4:
         return None
-    level = _groups(nodes, _without_the_common_slope(nodes), everywhere)
+    level = groups(nodes, _without_the_common_slope(nodes), everywhere)
     # A steep wafer falls into pieces so far. Each large piece now takes in all that continues its own shape.
     sizes, free = np.bincount(level), everywhere
+    found: list[Flags] = []
     for piece in np.argsort(-sizes, kind="stable")[:_MOST_LEVELS]:
         seed = (level == piece) & free
         if seed.sum() >= 3:
             grown = _grown(nodes, seed, free)
-            level[grown], free = level.max() + 1, free & ~grown
+            free = free & ~grown
+            same = next((other for other in found if _are_one_surface(nodes, other, grown)), None)
+            if same is None:
+                found.append(grown)
+            else:
+                same |= grown
+    for members in found:
+        level[members] = level.max() + 1
     return level
 
 
@@ -46,7 +54,7 @@ def _grown(nodes: Nodes, seed: Flags, free: Flags) -> Flags:
     grown = seed
     for _ in range(8):
         heights = nodes.heights_above(grown)
-        group = _groups(nodes, heights, free)
+        group = groups(nodes, heights, free)
         sizes = np.bincount(group)
         on_the_shape = np.bincount(group, np.abs(heights) < LOWEST_CLIFF) > 0.9 * sizes
         joined = (np.bincount(group, grown) > sizes / 2) | (on_the_shape & (sizes >= 3))
@@ -57,7 +65,14 @@ def _grown(nodes: Nodes, seed: Flags, free: Flags) -> Flags:
     return grown
 
 
-def _groups(nodes: Nodes, heights: Floats, among: Flags) -> Ints:
+def _are_one_surface(nodes: Nodes, first: Flags, second: Flags) -> bool:
+    """Whether one shape fits two pieces about as well as each fits its own, as on either side of a gap."""
+    apart = max(np.std(nodes.heights_above(piece)[piece]) for piece in (first, second))
+    together = np.abs(nodes.heights_above(first | second)[first | second])
+    return bool(together.max() < 2 * LOWEST_CLIFF and np.sqrt(np.mean(together**2)) < 3 * apart + UM)
+
+
+def groups(nodes: Nodes, heights: Floats, among: Flags) -> Ints:
     """For each node, the number of the group that steps lower than a cliff join it to."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from waferstress.formats.points.levels import LOWEST_CLIFF
+from waferstress.formats.points.levels import LOWEST_CLIFF, groups
 from waferstress.formats.points.nodes import Flags, Ints, Nodes, polynomial_terms
 from waferstress.units import UM
 
@@ -57,9 +57,10 @@ def choose_level(nodes: Nodes, level: Ints, wanted: str | None) -> Choice | None
     if inner:
         is_surrounded = best == large[0] or border_share[large[0]] > 0.45
         is_clear = is_surrounded and share > (0.02 if rise > 0 else 0.1)
-        is_clear = is_clear and not _lies_on_a_wafer(nodes, level, large, best)
+        is_clear = is_clear and not _lies_on_a_wafer(nodes, level, large, best) and _is_one_piece(nodes, chosen)
     else:
         is_clear = (rise > 0 and share > 0.5) or share > 0.95
+    is_clear = is_clear and not any(_holds(nodes, chosen, level == at) for at in inner if at != best)
     rivals = [sizes[at] for at in (inner or large) if at != best]
     return Choice(chosen, rise, bool(inner), is_clear and sizes[best] > 3 * max(rivals, default=0))
 
@@ -69,6 +70,19 @@ def has_cliffs(nodes: Nodes, among: Flags) -> bool:
     pairs = nodes.mesh[0][among[nodes.mesh[0]].all(axis=1)]
     steps = np.abs(np.diff(nodes.heights_above(among)[pairs], axis=1))
     return bool(np.count_nonzero(steps > THINNEST_SAMPLE) >= max(3, 0.03 * len(pairs)))
+
+
+def _is_one_piece(nodes: Nodes, chosen: Flags) -> bool:
+    """Two samples of one thickness may lie on one smooth shape, and so share a level."""
+    *_, second, first = [0, *np.sort(np.bincount(groups(nodes, np.zeros(len(chosen)), chosen)[chosen]))]
+    return bool(first > 3 * second)
+
+
+def _holds(nodes: Nodes, chosen: Flags, other: Flags) -> bool:
+    """Whether another level stands high within this one, as a wafer does on a chuck that itself stands on a table."""
+    middle = nodes.at[other].mean(axis=0)
+    is_within = (nodes.at[chosen].min(axis=0) < middle).all() and (middle < nodes.at[chosen].max(axis=0)).all()
+    return bool(is_within and np.median(nodes.heights_above(chosen)[other]) > THINNEST_SAMPLE)
 
 
 def _lies_on_a_wafer(nodes: Nodes, level: Ints, large: list[np.intp], inner: np.intp) -> bool:

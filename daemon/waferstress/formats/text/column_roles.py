@@ -78,6 +78,8 @@ def _from_headings(table: Table) -> dict[Role, int]:
 def _layout(table: Table, found: dict[Role, int]) -> dict[Role, int]:
     if found.keys() >= {"x", "y", "z"}:
         return {"x": found["x"], "y": found["y"], "z": found["z"]}
+    if found.keys() == {"z"} and len(table.filled) == 1:
+        return found
     position = found.get("position", found.get("x"))
     height: Role = "z" if "z" in found else "slope" if "slope" in found else "y"
     if position is None and height != "y":

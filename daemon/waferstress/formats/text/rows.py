@@ -13,6 +13,7 @@ from waferstress.errors import InputError
 from waferstress.formats.advice import option_advice
 from waferstress.formats.limits import MAX_CELLS, MAX_HEADER_LINES, check_count
 from waferstress.formats.text.dialect import SUMMARY, Dialect, is_number, is_text, quoted, split
+from waferstress.formats.text.headings import is_quantity
 from waferstress.scan import Floats
 
 _CHUNK = 2**19
@@ -124,7 +125,8 @@ class RowReader:
         lead = cells[first].removesuffix("°")
         if is_text(lead):
             # A mistyped number, such as 4O, does not make its row a footer.
-            return any(map(str.isdigit, lead)) and len(cells) >= self.dialect.needed and any(map(is_number, cells))
+            has_numbers = any(map(is_number, cells)) or all(map(is_quantity, filter(None, cells)))
+            return any(map(str.isdigit, lead)) and len(cells) >= self.dialect.needed and has_numbers
         return is_number(lead) or any(map(is_number, cells)) or not any(map(is_text, cells))
 
     def _remark(self, number: int, row: str) -> None:

@@ -145,7 +145,8 @@ def _names_shape(label: Heading) -> bool:
     """A title may name its wafer too, as "Bow map W01 [um]" does, but the unit of "Bow of a 100 mm" is the number's."""
     roles = {role[0] for word in label.words if (role := heading(word).role)}
     of_a_number = re.search(rf"\d\s*{re.escape(label.unit or '')}\W*$", label.text)
-    return ("z" in roles or not _SHAPES.isdisjoint(label.words)) and roles <= {"z"} and not of_a_number
+    is_about_shape = ("z" in roles or not _SHAPES.isdisjoint(label.words)) and roles <= {"z"}
+    return is_about_shape and not of_a_number and "unit" not in label.name.casefold()
 
 
 def _offset_of(line: int, text: str) -> int:

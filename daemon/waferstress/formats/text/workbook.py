@@ -8,11 +8,11 @@ from typing import Any
 
 from waferstress.errors import InputError
 from waferstress.formats.advice import option_advice
-from waferstress.formats.limits import MAX_HEADER_LINES, MAX_SHEET_CELLS, MAX_UNPACKED_BYTES, check_count, check_size
+from waferstress.formats.limits import MAX_HEADER_LINES, MAX_UNPACKED_BYTES, check_size
 from waferstress.formats.options import ReadOptions
+from waferstress.formats.text.sheet_extent import check_extent
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
-_FILLED_CELL = re.compile(rb'c r="([A-Z]{1,3})(\d+)"[^>/]*>')
 _DECIMAL_COMMA = re.compile(r"\s*-?\d+,\d+\s*")
 _DATA_ROW = re.compile(r"^.*?(?:^|[\t;, ])-?\d[\d.,e+-]*(?:[\t;, ]+-?\d|$)", re.MULTILINE)
 
@@ -51,7 +51,7 @@ def sheets(data: bytes, wanted: str | None) -> dict[str, str]:
 
     try:
         if not data.startswith(_OLD_EXCEL):
-            _check_extent(data)
+            check_extent(data)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         found = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         if wanted is None:
@@ -68,27 +68,6 @@ def sheets(data: bytes, wanted: str | None) -> dict[str, str]:
         raise
     except BaseException as error:  # A panic in the Rust reader is no Exception.
         raise InputError(f"the workbook is damaged or has a password ({error}); save it again without one") from None
-
-
-def _check_extent(data: bytes) -> None:
-    """Refuse a sheet with a stray cell in a far corner: the reader lays it out in full, which would take all memory."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        for name in archive.namelist():
-            if not name.startswith("xl/worksheets/") or not name.endswith(".xml"):
-                continue
-            rows = columns = 0
-            with archive.open(name) as sheet:
-                piece = b""
-                while more := sheet.read(2**22):
-                    piece = piece[-200:] + more
-                    if cells := _FILLED_CELL.findall(piece):
-                        rows = max(rows, int(cells[-1][1]))
-                        columns = max(columns, *map(_column_number, {letters for letters, _ in cells}))
-                    check_count(rows * columns, MAX_SHEET_CELLS, "cells between the sheet's corners")
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters)))
 
 
 def _text(rows: list[list[Any]]) -> str:

@@ -47,7 +47,10 @@ def read(data: bytes, options: ReadOptions) -> RawScan:
                 if verdict == "YES" and not data.startswith(tuple(_NO_SCANS)):
                     failed = failed or _failure(kind.name(), error)
     kind = next((f"{kind}, which is" for start, kind in _NO_SCANS.items() if data.startswith(start)), "a binary file")
-    raise failed or InputError(f"this is {kind} of no known scan format; export the scan as text, and not packed")
+    raise failed or InputError(
+        f"this is {kind} of no known scan format; export the scan as text, not packed. "
+        "If it is only the start of a file, copy it again"
+    )
 
 
 def read_as(format_code: str, data: bytes, options: ReadOptions) -> RawScan:
