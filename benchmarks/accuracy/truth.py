@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from scipy.interpolate import BSpline, NdBSpline
@@ -29,10 +29,14 @@ class Film:
 
 def deflection(film: Film, stiffness: tuple[float, float, float], x: Floats, y: Floats) -> Floats:
     """In units of 6 t R² / h², at points given in wafer radii."""
-    at_x, at_y, weight, strain = _strains()
-    work = np.einsum("cp,cpk->k", 1e6 * film.stress(at_x, at_y) * weight, strain)
-    coefficients = cho_solve(_energy(stiffness), work).reshape(SPLINES, SPLINES)
-    return NdBSpline((KNOTS, KNOTS), coefficients, ORDER)(np.column_stack([x, y]))
+    return _bent(film, stiffness)(np.column_stack([x, y]))
+
+
+@lru_cache(maxsize=16)
+def _bent(film, stiffness):
+    x, y, weight, strain = _strains()
+    work = np.tensordot(1e6 * film.stress(x, y) * weight, strain)
+    return NdBSpline((KNOTS, KNOTS), cho_solve(_energy(stiffness), work).reshape(SPLINES, SPLINES), ORDER)
 
 
 @cache

@@ -15,8 +15,10 @@ from waferstress.inputs import Inputs
 from waferstress.scan import Floats, Scan
 from waferstress.substrates import find_substrate
 from waferstress.units import MM, NM, UM
+from waferstress_drivers.simulator.imperfections import ToolErrors
 
 Surface = Callable[[Floats, Floats], Floats]
+IDEAL = ToolErrors()
 USUAL = Inputs(
     substrate=find_substrate("Si(100)"), substrate_thickness=525 * UM, film_thickness=500 * NM, wafer_diameter=100 * MM
 )
@@ -116,12 +118,18 @@ class Trial:
     """The bare wafer as it lay for the post scan, if not as before."""
     noise: float = 5 * NM
     inputs: Inputs = USUAL
+    errors: ToolErrors = IDEAL
+    drift: Callable[[Floats, Floats, np.random.Generator], Floats] | None = None
+    """One more error in each scan, from x and y in metres as (lines, points)."""
 
     def scans(self, rng) -> tuple[Scan, Scan]:
-        inputs, x, y = self.inputs, self.points.x, self.points.y
+        inputs, bare = self.inputs, self.after or self.before
         scale = 6 * inputs.film_thickness * (inputs.wafer_diameter / 2 / inputs.substrate_thickness) ** 2
-        bent = (self.after or self.before)(x, y) + scale * deflection(self.film, inputs.substrate.stiffness, x, y)
-        return self._scan(self.before(x, y), rng), self._scan(bent, rng)
+
+        def coated(x, y):
+            return bare(x, y) + scale * deflection(self.film, inputs.substrate.stiffness, x, y)
+
+        return self._scan(self.before, rng), self._scan(coated, rng)
 
     def run(self, rng, **changes) -> tuple[Curvature, Stress]:
         """`changes` are to what the analysis is told, not to the wafer."""
@@ -134,9 +142,18 @@ class Trial:
         radius = self.inputs.wafer_diameter / 2
         return self.film.stress(curvature.comparison.x / radius, curvature.comparison.y / radius)
 
-    def _scan(self, z, rng):
-        angle = self.points.angle_deg
-        x, y = np.array([self.points.x, self.points.y]) * self.inputs.wafer_diameter / 2
-        seat = np.zeros(len(x), dtype=int) if angle is None else np.unique(angle, return_inverse=True)[1]
-        offset, tilt_x, tilt_y = rng.normal(0, [0.5 * UM, 1e-5, 1e-5], (seat.max() + 1, 3))[seat].T
-        return Scan(x, y, z + offset + tilt_x * x + tilt_y * y + rng.normal(0, self.noise, len(x)), angle)
+    def _scan(self, surface: Surface, rng) -> Scan:
+        angle, radius = self.points.angle_deg, self.inputs.wafer_diameter / 2
+        count = 1 if angle is None else len(np.unique(angle))
+        x, y = radius * np.array([self.points.x, self.points.y]).reshape(2, count, -1)
+        z = surface(*np.reshape(self.errors.on_the_wafer(x, y, rng), (2, -1)) / radius).reshape(x.shape)
+        offset, tilt_x, tilt_y = rng.normal(0, [0.5 * UM, 1e-5, 1e-5], (count, 3)).T[:, :, None]
+        z += offset + tilt_x * x + tilt_y * y + rng.normal(0, self.noise, x.shape)
+        if angle is None:
+            z += self.errors.over_a_map(x, y, rng)
+        else:
+            direction = np.radians(angle.reshape(x.shape))
+            z += self.errors.along_lines(x * np.cos(direction) + y * np.sin(direction), rng)
+        if self.drift is not None:
+            z += self.drift(x, y, rng)
+        return Scan(x.ravel(), y.ravel(), z.ravel(), angle)

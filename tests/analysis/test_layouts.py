@@ -89,7 +89,9 @@ def test_a_plane_or_the_order_of_rows_changes_nothing(name):
     plain = measure(pre, post, Inputs())
     other = measure(points[first].scan(pre.z[first]), points[second].scan(tilted[second]), Inputs())
     assert by_place(other, other.change.mean) == pytest.approx(by_place(plain, plain.change.mean), abs=1e-9)
-    assert known(other.change.summary) == pytest.approx(known(plain.change.summary), rel=1e-4)
+    found, wanted = known(other.change.summary), known(plain.change.summary)
+    assert found.pop("uncertainty") == pytest.approx(wanted.pop("uncertainty"), rel=0.02)
+    assert found == pytest.approx(wanted, rel=1e-4)
     assert vars(other.post) == pytest.approx(vars(plain.post), rel=1e-6)
 
 

@@ -9,5 +9,6 @@ they return is in `values`. The folders, each of which builds only on those befo
     prepare/      from two scans to heights that can be compared
     error_model/  how the measurement errs, and what that does to each number
     stress/       the two models of stress
+    bow/          what stretching adds where a wafer bows far
     checks/       the warnings
 """

@@ -1,16 +1,17 @@
 """From two scans of a wafer to the change of its curvature."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from waferstress.analysis.curvature_field import along_profiles, tensor_map
-from waferstress.analysis.error_model.propagation import Noise
+from waferstress.analysis.error_model.estimate import estimate_errors
 from waferstress.analysis.fit.shape import shape
 from waferstress.analysis.geometry.coverage import area_shares
 from waferstress.analysis.geometry.layout_cache import LAYOUTS
 from waferstress.analysis.geometry.sites import Sites
 from waferstress.analysis.prepare.heights import Heights
 from waferstress.analysis.prepare.levelling import levelling
-from waferstress.analysis.prepare.noise import noise_of_change
 from waferstress.analysis.prepare.overlap import alone, overlap
 from waferstress.analysis.values import Comparison, Curvature, Shape
 from waferstress.errors import InputError
@@ -25,27 +26,33 @@ def measure(pre: Scan, post: Scan, inputs: Inputs) -> Curvature:
     _check(inputs)
     common = overlap(pre, post, inputs)
     heights, lines, layout = common.heights, common.heights.lines, common.layout
-    size = noise_of_change(heights, common.mixing)
     level = None
     if lines is not None and layout == "diameters" and inputs.level_lines:
         level = _remembered_levelling(heights.sites, lines)
-        heights = Heights(heights.sites, lines, level(heights.z))
+        heights = replace(heights, z=level(heights.z))
     elif layout == "profiles" and inputs.level_lines:
         heights = _meeting_at_the_hub(heights)
+    errors = estimate_errors(heights, common.mixing, inputs.level_lines)
+    noise, misplacement = errors.noise, errors.misplacement
+    if level is not None:
+        noise, misplacement = noise.levelled(level), level(misplacement)
+    aligned = replace(heights, z=heights.z + np.outer(misplacement, [0.5, -0.5]))
     area = area_shares(heights.sites, lines).copy()
-    field = along_profiles if layout == "profiles" else tensor_map
-    change, radii = field(heights, area, Noise(size, common.mixing, level), inputs)
+    change, radii = (along_profiles if layout == "profiles" else tensor_map)(aligned, area, noise, inputs)
     x, y = heights.sites.at.copy()
     z_pre, z_post = heights.z.T.copy()
     angle_deg = None if lines is None else lines.angle_deg[lines.of_site]
-    noise = size * np.sqrt(common.mixing.power(2).sum(axis=1))
     return Curvature(
-        comparison=Comparison(layout, x, y, angle_deg, z_pre, z_post, noise, area, common.scanned_radius),
+        comparison=Comparison(
+            layout, x, y, angle_deg, z_pre, z_post, noise.of_each_height(), area, common.scanned_radius
+        ),
         change=change,
         pre=_shape(heights, z_pre, area, by_line=layout == "profiles"),
         post=_shape(heights, z_post, area, by_line=layout == "profiles"),
         fit_radius=float(radii.min()),
         warnings=(*common.warnings, *_radius_warning(inputs.radius, radii)),
+        error_model=errors.model,
+        placement=errors.placement,
     )
 
 

@@ -1,61 +1,61 @@
 """Runs an algorithm over the compared points, and gives each number its uncertainty."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from waferstress.analysis.algorithms import algorithm_a, algorithm_named
-from waferstress.analysis.error_model.propagation import Noise
+from waferstress.analysis.error_model.propagation import Noise, unit_variances
 from waferstress.analysis.fit.quadrics import LocalFit, fit_locally, fit_whole
 from waferstress.analysis.geometry.layout_cache import LAYOUTS
 from waferstress.analysis.geometry.lines import SAME_DIRECTION_DEG, Lines, angle_between
-from waferstress.analysis.geometry.sites import Sites
+from waferstress.analysis.geometry.sites import Sites, Sparse
 from waferstress.analysis.prepare.heights import Heights
 from waferstress.analysis.values import Field, Line, Summary
 from waferstress.errors import InputError
 from waferstress.inputs import Inputs
 from waferstress.scan import Floats
 
-_remembered_fit = LAYOUTS.remembered(fit_locally)
 _remembered_whole = LAYOUTS.remembered(fit_whole)
 
 
 def tensor_map(heights: Heights, area: Floats, noise: Noise, inputs: Inputs) -> tuple[Field, Floats]:
     """The field over a map or three or more lines, and the radii of its neighbourhoods."""
-    fit = _fit(heights.sites, heights.lines, inputs)
+    fit = _fit(*_layout(heights.sites, heights.lines, inputs))
     tensor = algorithm_named(inputs.algorithm)(fit.quadric, *heights.z.T)
-    matrices = fit.hessian_matrices()
-    xx, xy, yy = (noise.at_sites(fit, matrix) for matrix in matrices)
-    trace = (matrices[0] + matrices[2]).tocsr() * 0.5
+    xx, xy, yy, of_mean = noise.at_sites(
+        fit, None, partial(_unit_variances, *_layout(heights.sites, heights.lines, inputs))
+    )
     mean = (tensor[:, 0, 0] + tensor[:, 1, 1]) / 2
     average = np.einsum("n,nij->ij", area, tensor)
     summary = replace(
-        _summary(mean, area, noise.of_average(fit, trace, area)),
+        _summary(mean, area, noise.of_sums(fit.weights_of_mean(area)[:, None])[0]),
         xx=float(average[0, 0]),
         yy=float(average[1, 1]),
         xy=float(average[0, 1]),
     )
     deviation = np.stack([xx, xy, xy, yy], axis=1).reshape(-1, 2, 2)
     lines = _parabolas(heights, noise, inputs)[0]
-    return Field(tensor, deviation, mean, noise.at_sites(fit, trace), summary, lines), fit.radius
+    return Field(tensor, deviation, mean, of_mean, summary, lines), fit.radius
 
 
 def along_profiles(heights: Heights, area: Floats, noise: Noise, inputs: Inputs) -> tuple[Field, Floats]:
     """The one-dimensional result (Eq01 to Eq04) on one or two lines, and the half-widths of its windows."""
     tensor, deviation = np.full((2, len(heights), 2, 2), np.nan)
     along, unsure, radius = np.empty((3, len(heights)))
-    fits = [(own, _fit(sites, None, inputs)) for own, sites in heights.parts()]
+    fits = [(own, sites, _fit(*_layout(sites, None, inputs))) for own, sites in heights.parts()]
     lines, weights = _parabolas(heights, noise, inputs)
     on_axis: dict[int, float] = {}
-    for line, (own, fit) in zip(lines, fits, strict=True):
+    for line, (own, sites, fit) in zip(lines, fits, strict=True):
         along[own] = algorithm_named(inputs.algorithm)(fit.quadric, *heights.z[own].T)[:, 0, 0]
-        unsure[own] = Noise(noise.size, noise.mixing.tocsr()[own]).at_sites(fit, *fit.hessian_matrices())
+        unsure[own] = noise.at_sites(fit, own, partial(_unit_variances, *_layout(sites, None, inputs)))[0]
         radius[own] = fit.radius
         for axis in (0, 1):
             if abs(angle_between(line.angle_deg, 90 * axis)) <= SAME_DIRECTION_DEG:
                 tensor[own, axis, axis], deviation[own, axis, axis], on_axis[axis] = along[own], unsure[own], line.value
     summary = replace(
-        _summary(along, area, noise.of_sum(weights / len(lines))),
+        _summary(along, area, noise.of_sums(weights.mean(axis=1, keepdims=True))[0]),
         mean=float(np.mean([line.value for line in lines])),
         xx=on_axis.get(0),
         yy=on_axis.get(1),
@@ -63,8 +63,19 @@ def along_profiles(heights: Heights, area: Floats, noise: Noise, inputs: Inputs)
     return Field(tensor, deviation, along, unsure, summary, lines), radius
 
 
-def _fit(sites: Sites, lines: Lines | None, inputs: Inputs) -> LocalFit:
-    fit = _remembered_fit(sites, lines, inputs.radius, slopes=algorithm_named(inputs.algorithm) is algorithm_a)
+def _layout(sites: Sites, lines: Lines | None, inputs: Inputs) -> tuple[Sites, Lines | None, float | None, bool]:
+    """All that a local fit depends on."""
+    return sites, lines, inputs.radius, algorithm_named(inputs.algorithm) is algorithm_a
+
+
+@LAYOUTS.remembered
+def _unit_variances(sites: Sites, lines: Lines | None, radius: float | None, slopes: bool, root: Sparse) -> Floats:
+    return unit_variances(_fit(sites, lines, radius, slopes), root)
+
+
+@LAYOUTS.remembered
+def _fit(sites: Sites, lines: Lines | None, radius: float | None, slopes: bool) -> LocalFit:
+    fit = fit_locally(sites, lines, radius, slopes=slopes)
     if fit is None:
         raise InputError(
             f"The {len(sites)} points that the scans have in common do not determine a curvature. A line needs 3 "
@@ -75,15 +86,17 @@ def _fit(sites: Sites, lines: Lines | None, inputs: Inputs) -> LocalFit:
 
 
 def _parabolas(heights: Heights, noise: Noise, inputs: Inputs) -> tuple[tuple[Line, ...], Floats]:
-    """One over each whole line, and the weight that each height has in its own line's."""
-    lines, weights = [], np.zeros(len(heights))
-    if heights.lines is not None:
-        for angle, (own, sites) in zip(heights.lines.angle_deg, heights.parts(), strict=True):
-            if (fit := _remembered_whole(sites)) is not None:
-                value = algorithm_named(inputs.algorithm)(fit.quadric, *heights.z[own].T)[0, 0, 0]
-                alone = np.zeros(len(heights))
-                alone[own] = weights[own] = fit.solve[2] / fit.radius**2
-                lines.append(Line(float(angle), float(value), _known(noise.of_sum(alone))))
+    """One parabola over each whole line, and (sites, lines) the weight that each height has in each."""
+    if heights.lines is None:
+        return (), np.empty((len(heights), 0))
+    found, columns = [], []
+    for angle, (own, sites) in zip(heights.lines.angle_deg, heights.parts(), strict=True):
+        if (fit := _remembered_whole(sites)) is not None:
+            value = algorithm_named(inputs.algorithm)(fit.quadric, *heights.z[own].T)[0, 0, 0]
+            found.append((float(angle), float(value)))
+            columns.append(np.bincount(own, fit.solve[2] / fit.radius**2, len(heights)))
+    weights = np.array(columns, dtype=float).reshape(-1, len(heights)).T
+    lines = (Line(*line, _known(doubt)) for line, doubt in zip(found, noise.of_sums(weights), strict=True))
     return tuple(lines), weights
 
 

@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from waferstress.analysis.geometry.modes import Modes
 from waferstress.inputs import Caution, Model
 from waferstress.scan import Floats
 
@@ -101,6 +102,26 @@ class Placement:
 
 
 @dataclass(frozen=True, eq=False)
+class ErrorModel:
+    """The two scans in the layout's modes, and how their difference errs. Whole-wafer fits and warnings use this."""
+
+    modes: Modes
+    pre: Floats
+    measured: Floats
+    """post - pre."""
+    aligned: Floats
+    """The same without what the wafer's moves explain."""
+    change: Floats
+    """The same for fits: the moves are left in, as one of the errors, but only as far as their effect is linear."""
+    covariance: Floats
+    """Of all the errors in `change`."""
+    plain: Floats
+    """The part of that which no wafer's shape resembles: noise, its sums along a line, and each line's bend."""
+    ripples: Floats
+    """The part that is smooth over millimetres, as another wafer's waviness would be too."""
+
+
+@dataclass(frozen=True, eq=False)
 class Curvature:
     """All that two scans tell without any thickness or modulus."""
 
@@ -113,6 +134,15 @@ class Curvature:
     warnings: tuple[Caution, ...]
     placement: Placement | None = None
     """None where the scans show no move. Any move that is given here has been allowed for."""
+    error_model: ErrorModel | None = None
+    """None for a tool's records of curvature, which have no heights."""
+
+    @property
+    def errors(self) -> ErrorModel:
+        """The error model, for code that works on heights."""
+        if self.error_model is None:
+            raise ValueError("a change of curvature without heights has no model of their errors")
+        return self.error_model
 
 
 @dataclass(frozen=True, eq=False)

@@ -63,7 +63,7 @@ def test_dust_that_was_left_in_is_no_mismatch():
     pre, post = Trial(FILMS["uniform"], STAR, WAFER).scans(np.random.default_rng(0))
     pre.z[[70, 333]] += 2 * UM
     inputs = Inputs(remove_spikes=False)
-    assert film_stress(measure(pre, post, inputs), inputs).warnings == ()
+    assert [warning.code for warning in film_stress(measure(pre, post, inputs), inputs).warnings] == ["noisy_map"]
 
 
 def test_a_real_wafer_is_uneven_but_no_mismatch(shared):

@@ -6,16 +6,16 @@ it. So the test is whether the pre scan's shape is missing, never whether the di
 
 import numpy as np
 
-from waferstress.analysis.checks.fine_shape import Band, bands
+from waferstress.analysis.checks.fine_shape import Band, bands, tool_errors
 from waferstress.analysis.checks.turn import Turn, best_turn
-from waferstress.analysis.stress.samples import Samples
-from waferstress.analysis.values import Layout
+from waferstress.analysis.geometry.modes import Modes
+from waferstress.analysis.values import Curvature, Placement
 from waferstress.inputs import Caution
+from waferstress.scan import Floats
+from waferstress.units import MM
 
 CLEAR = 3.0
 """A band is judged where the pre scan has this many times the power of the noise."""
-DUST = 0.6
-"""Where a hundredth of the points hold this share of the difference, it is dust or a scratch, not another wafer."""
 FEWEST_PATTERNS = 9
 """A film can undo fewer by chance."""
 LEAST_EVIDENCE = 5.0
@@ -26,18 +26,26 @@ SAME = 0.97
 """A correlation from which no turn is looked for."""
 BEST_MATCH = 0.995
 """A closer match counts for no more, or a few patterns that agree by chance would be enough."""
-LEAST_TURN_DEG = 2.5
-"""A wafer is not put back by hand more exactly."""
+LEAST_TURN_DEG = (7.0, 14.0)
+"""A smaller turn is allowed for. The first holds where nothing else shows a careless hand, and the second at most."""
+DEG_PER_SHIFT = 5 / MM
+"""A hand that misses the centre misses the angle too, so each millimetre of shift makes a larger turn usual."""
 
 
-def pre_scan_mismatch(samples: Samples, layout: Layout) -> Caution | None:
-    every = bands(samples, along_lines=layout == "profiles")
+def pre_scan_mismatch(curvature: Curvature) -> Caution | None:
+    """Warns where the pre scan is of another wafer, or the wafer lay turned by more than can be allowed for."""
+    errors = curvature.errors
+    if errors.modes.free == 0:
+        return None
+    root = tool_errors(errors)
+    every = bands(errors, root, along_lines=curvature.comparison.layout == "profiles")
     clear = [band for band in every if band.pre @ band.pre > CLEAR * band.noise]
     # On a sparse scan a fine shape that does not match passes for noise. A turn that matches it still tells.
     turnable = (
         clear if 3 * len(clear) > len(every) else [band for band in every if band.pre @ band.pre > band.noise / 4]
     )
-    if turn := _telling_turn(samples, [band for band in turnable if not band.round]):
+    turn = _telling_turn(errors.modes, root, [band for band in turnable if not band.round])
+    if turn is not None and abs(turn.angle_deg) >= _largest_usual_turn(curvature.placement):
         way = "" if abs(turn.angle_deg) > 179 else " counter-clockwise" if turn.angle_deg > 0 else " clockwise"
         cause = (
             f"the wafer lay turned by about {abs(turn.angle_deg):.0f} degrees{way} in the post scan. "
@@ -56,21 +64,24 @@ def pre_scan_mismatch(samples: Samples, layout: Layout) -> Caution | None:
 def _shape_is_missing(clear: list[Band]) -> bool:
     if sum(band.patterns for band in clear) < FEWEST_PATTERNS:
         return False
-    if max(sum(_evidence(band, kept) for band in clear) for kept in (0.0, 0.5)) < LEAST_EVIDENCE:
-        return False
-    squares = np.sort(np.sum([band.post - band.pre for band in clear], axis=0) ** 2)
-    return bool(squares[-(len(squares) // 100 + 1) :].sum() < DUST * squares.sum())
+    return max(sum(_evidence(band, kept) for band in clear) for kept in (0.0, 0.5)) >= LEAST_EVIDENCE
+
+
+def _largest_usual_turn(placement: Placement | None) -> float:
+    moved = placement or Placement()
+    shift = np.linalg.norm([moved.shift_x or 0.0, moved.shift_y or 0.0, moved.line_shift or 0.0])
+    return float(min(LEAST_TURN_DEG[0] + DEG_PER_SHIFT * shift, LEAST_TURN_DEG[1]))
 
 
 def _evidence(band: Band, kept: float) -> float:
     """For the post scan holding only the share `kept` of the pre scan's shape, against its holding all."""
     # The pre scan's noise is not in the post scan either.
     shape = band.pre * (1 - band.noise / 2 / (band.pre @ band.pre))
-    sound, unsound = (max(float(np.sum((band.post - share * shape) ** 2)), band.noise / 2) for share in (1, kept))
+    sound, unsound = (max(float(np.sum((band.aligned - share * shape) ** 2)), band.noise / 2) for share in (1, kept))
     return float(band.patterns / 2 * np.log(sound / unsound))
 
 
-def _telling_turn(samples: Samples, judged: list[Band]) -> Turn | None:
+def _telling_turn(modes: Modes, root: Floats, judged: list[Band]) -> Turn | None:
     """The turn that matches the scans far better than none, and than chance would."""
     if not judged:
         return None
@@ -85,7 +96,7 @@ def _telling_turn(samples: Samples, judged: list[Band]) -> Turn | None:
     pre, post = weight @ [band.pre for band in judged], weight @ [band.post for band in judged]
     if pre @ post > SAME * np.linalg.norm(pre) * np.linalg.norm(post):
         return None
-    turn = best_turn(samples, pre * samples.noise, post * samples.noise)
+    turn = best_turn(modes, modes.at_samples(root[:, : modes.free] @ np.column_stack([pre, post])))
     unturned, turned = 1 - np.clip([turn.match_unturned, turn.match], 0, BEST_MATCH) ** 2
     telling = patterns / 2 * np.log(unturned / turned) > TURN_EVIDENCE and turned < 0.75 * unturned
-    return turn if telling and abs(turn.angle_deg) >= LEAST_TURN_DEG else None
+    return turn if telling else None

@@ -7,7 +7,6 @@ from waferstress.analysis.checks.bias import stoney_biased
 from waferstress.analysis.checks.detection import below_noise, noisy_map
 from waferstress.analysis.checks.mismatch import pre_scan_mismatch
 from waferstress.analysis.stress.plate import partial_scan
-from waferstress.analysis.stress.samples import take_samples
 from waferstress.analysis.values import Curvature
 from waferstress.inputs import Caution, Inputs
 
@@ -25,11 +24,11 @@ class ScanChecks:
     def mismatch(self) -> Caution | None:
         if self.inputs.assume_flat:
             return None
-        return pre_scan_mismatch(take_samples(self.curvature.comparison).centred(), self.curvature.comparison.layout)
+        return pre_scan_mismatch(self.curvature)
 
     @cached_property
     def below_noise(self) -> Caution | None:
-        return below_noise(take_samples(self.curvature.comparison).centred())
+        return below_noise(self.curvature.errors, self.inputs)
 
     @cached_property
     def noisy_map(self) -> Caution | None:
@@ -37,9 +36,9 @@ class ScanChecks:
 
     @cached_property
     def stoney_biased(self) -> Caution | None:
-        return stoney_biased(
-            self.curvature, take_samples(self.curvature.comparison).centred(), self.inputs, self.factor
-        )
+        if self.inputs.assume_flat:
+            return None  # The bare wafer's own warp would pass for an uneven film.
+        return stoney_biased(self.curvature, self.inputs, self.factor)
 
     @cached_property
     def partial_scan(self) -> Caution | None:

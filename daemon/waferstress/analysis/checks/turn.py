@@ -5,9 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.interpolate import LinearNDInterpolator
 
-from waferstress.analysis.stress.samples import Samples
+from waferstress.analysis.geometry.lines import Lines
+from waferstress.analysis.geometry.modes import Modes
 from waferstress.scan import Floats
 
+OFF_CENTRE = 0.2
+"""A scan whose middle lies further out than this share of its reach is judged about that middle."""
 RINGS = 24
 SPOKES = 96
 STEPS = 720
@@ -17,6 +20,8 @@ FEWEST_LINES = 4
 
 @dataclass(frozen=True)
 class Turn:
+    """How far the wafer seems turned, and how well that explains the two shapes."""
+
     angle_deg: float
     """Counter-clockwise from pre to post, in (-180, 180]."""
     match: float
@@ -24,11 +29,14 @@ class Turn:
     match_unturned: float
 
 
-def best_turn(samples: Samples, pre: Floats, post: Floats) -> Turn:
-    shapes = np.column_stack([pre, post])
-    lines = len(samples.lines())
-    radii = samples.radius * (np.arange(RINGS) + 0.5) / RINGS
-    polar = _polar_of_lines(samples, shapes, radii) if lines else _polar_of_map(samples, shapes, radii)
+def best_turn(modes: Modes, shapes: Floats) -> Turn:
+    """The best of all turns, for (samples, 2) the shapes of the pre and the post scan."""
+    at, lines = modes.samples.at, 0 if modes.lines is None else len(modes.lines)
+    middle = (at.min(axis=1) + at.max(axis=1)) / 2
+    if np.hypot(*middle) > OFF_CENTRE * np.hypot(*at).max():
+        at = at - middle[:, None]
+    radii = np.hypot(*at).max() * (np.arange(RINGS) + 0.5) / RINGS
+    polar = _polar_of_map(at, shapes, radii) if modes.lines is None else _polar_of_lines(at, modes.lines, shapes, radii)
     polar = (polar - polar.mean(axis=1, keepdims=True)) * (1 if lines else np.sqrt(radii)[:, None, None])
     spokes = polar.shape[1]
     steps = spokes if 0 < lines < FEWEST_LINES else STEPS
@@ -42,17 +50,19 @@ def best_turn(samples: Samples, pre: Floats, post: Floats) -> Turn:
     return Turn(180 - (180 - 360 * best / steps) % 360, float(match[best]), float(match[0]))
 
 
-def _polar_of_map(samples: Samples, shapes: Floats, radii: Floats) -> Floats:
+def _polar_of_map(at: Floats, shapes: Floats, radii: Floats) -> Floats:
     """(rings, spokes, 2), and 0 off the scanned area."""
     spokes = np.arange(SPOKES) * 2 * np.pi / SPOKES
-    between = LinearNDInterpolator(np.column_stack([samples.x, samples.y]), shapes, fill_value=0.0)
+    between = LinearNDInterpolator(at.T, shapes, fill_value=0.0)
     return np.asarray(between(np.outer(radii, np.cos(spokes)), np.outer(radii, np.sin(spokes))), dtype=float)
 
 
-def _polar_of_lines(samples: Samples, shapes: Floats, radii: Floats) -> Floats:
+def _polar_of_lines(at: Floats, lines: Lines, shapes: Floats, radii: Floats) -> Floats:
     """As `_polar_of_map`, with the half lines themselves for spokes where they are evenly spread."""
     angles, rays = [], []
-    for angle, rows, position in samples.lines():
+    for line, angle in enumerate(lines.angle_deg):
+        rows = np.flatnonzero(lines.of_site == line)
+        position = [np.cos(np.radians(angle)), np.sin(np.radians(angle))] @ at[:, rows]
         order = np.argsort(position)
         for side, sign in ((0, 1), (180, -1)):
             angles.append(angle + side)

@@ -1,60 +1,110 @@
-"""Carries the noise in the heights through interpolation, levelling and the fits. All three are linear."""
+"""Carries a measurement's errors through the corrections and the local fits, all of which are linear."""
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import combinations_with_replacement
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from waferstress.analysis.fit.quadrics import LocalFit
-from waferstress.analysis.geometry.sites import Sparse
+from waferstress.analysis.geometry.sites import Ints, Sparse
 from waferstress.analysis.prepare.levelling import Levelling
 from waferstress.analysis.prepare.noise import row_squares
 from waferstress.scan import Floats
 
 
 @dataclass(frozen=True, eq=False)
+class Correction:
+    """Shapes that were taken out of the heights, in amounts that were estimated from those same heights."""
+
+    shapes: Floats
+    """(sites, k)."""
+    estimate: Floats
+    """(k, sites): from the heights to the amounts."""
+    missed: Floats
+    """(k, k): the covariance of what the estimate would miss of the true amounts, even without noise."""
+
+
+@dataclass(frozen=True, eq=False)
 class Noise:
-    """The noise in post - pre: `size` times `mixing` times independent unit noises, and then levelled."""
+    """The errors in post - pre at the sites."""
 
-    size: float
-    mixing: Sparse
-    level: Levelling | None = None
+    sources: tuple[tuple[float, Sparse], ...]
+    """Each one's variance and root. The first is the independent noise, whose variance is NaN if it is unknown."""
+    correction: Correction | None = None
 
-    def of_sum(self, weights: Floats) -> float:
-        """One standard deviation of a weighted sum of the heights."""
-        if self.level is not None:
-            weights = weights - (self.level.ramps.T @ weights) @ self.level.estimate
-        return self.size * float(np.linalg.norm(np.asarray(self.mixing.T @ weights)))
+    def levelled(self, level: Levelling) -> Noise:
+        """The errors once the lines have been levelled too."""
+        ramps, count, earlier = level.ramps.toarray(), len(level.estimate), self.correction
+        both = Correction(ramps, level.estimate, np.zeros((count, count)))
+        if earlier is not None:
+            shapes, estimate = np.hstack([ramps, level(earlier.shapes)]), np.vstack([level.estimate, earlier.estimate])
+            both = Correction(shapes, estimate, block_diag(both.missed, earlier.missed))
+        return replace(self, correction=both)
 
-    def at_sites(self, fit: LocalFit, matrix: Sparse) -> Floats:
-        """One standard deviation, at each site, of what one of the fit's matrices gives."""
-        average, interpolate = fit.average, fit.interpolate
-        mixing = self.mixing if average is None else average @ self.mixing
-        variance = row_squares(matrix, mixing) if interpolate is None else _between_discs(interpolate, matrix, mixing)
-        if self.level is not None:
-            # Levelling takes ramps @ estimate away: add that part's variance, less twice what it shares with the rest.
-            estimate = self.mixing.T @ self.level.estimate.T
-            ramps = matrix @ (self.level.ramps if average is None else average @ self.level.ramps).toarray()
-            shared = ramps @ (estimate.T @ estimate) - 2 * (matrix @ (mixing @ estimate))
-            if interpolate is not None:
-                ramps, shared = interpolate @ ramps, interpolate @ shared
-            variance += (ramps * shared).sum(axis=1)
-        return np.asarray(self.size * np.sqrt(np.maximum(variance, 0)))
+    def of_each_height(self) -> Floats:
+        """One standard deviation of the independent noise alone."""
+        variance, root = self.sources[0]
+        return np.asarray(np.sqrt(variance * root.power(2).sum(axis=1)))
 
-    def of_average(self, fit: LocalFit, matrix: Sparse, area: Floats) -> float:
-        """One standard deviation of its average by area, in which overlapping neighbourhoods err together."""
-        weights = matrix.T @ (area if fit.interpolate is None else fit.interpolate.T @ area)
-        return self.of_sum(np.asarray(weights if fit.average is None else fit.average.T @ weights))
+    def of_sums(self, weights: Floats) -> Floats:
+        """One standard deviation of each weighted sum of the heights, from (sites, sums) weights."""
+        variance = np.zeros(weights.shape[1])
+        if (correction := self.correction) is not None:
+            felt = correction.shapes.T @ weights
+            variance += (felt * (correction.missed @ felt)).sum(axis=0)
+            weights = weights - correction.estimate.T @ felt
+        for size, root in self.sources:
+            variance += size * np.square(np.asarray(root.T @ weights)).sum(axis=0)
+        return np.sqrt(np.maximum(variance, 0))
+
+    def at_sites(self, fit: LocalFit, rows: Ints | None, variances_under: Callable[[Sparse], Floats]) -> Floats:
+        """One standard deviation of each of `fit.components` at each site of a fit over some rows, or over all.
+
+        `variances_under` is `unit_variances` for that fit, which the caller may remember.
+        """
+        variance = sum(size * variances_under(root if rows is None else root[rows]) for size, root in self.sources)
+        if self.correction is not None:
+            # Add the variance of what the correction takes away, less twice what that shares with the rest.
+            columns = np.hstack([self.correction.shapes, self._shared_with_estimate])
+            shapes, shared = np.split(fit.components(columns if rows is None else columns[rows]), 2, axis=2)
+            own = self.correction.estimate @ self._shared_with_estimate + self.correction.missed
+            variance += np.einsum("cnk,cnk->cn", shapes, shapes @ own - 2 * shared)
+        return np.asarray(np.sqrt(np.maximum(variance, 0)))
+
+    @cached_property
+    def _shared_with_estimate(self) -> Floats:
+        """(sites, k): the covariance of the heights' errors with the correction's amounts."""
+        assert self.correction is not None
+        estimate = np.ascontiguousarray(self.correction.estimate.T)
+        return np.asarray(sum(size * np.asarray(root @ (root.T @ estimate)) for size, root in self.sources))
 
 
-def _between_discs(interpolate: Sparse, matrix: Sparse, mixing: Sparse) -> Floats:
+def unit_variances(fit: LocalFit, root: Sparse) -> Floats:
+    """The variance of each of `fit.components` at each site, under one source of unit size."""
+    root = root if fit.average is None else fit.average @ root
+    matrices = fit.component_matrices()
+    if fit.interpolate is None:
+        return np.array([row_squares(matrix, root) for matrix in matrices])
+    covariance = root @ root.T
+    if covariance.nnz <= 2 * root.shape[0]:
+        return np.array([_between_discs(fit.interpolate, matrix, covariance) for matrix in matrices])
+    # Neighbouring discs feel a correlated error nearly alike, so there its variance may be interpolated.
+    return np.array([fit.interpolate @ row_squares(matrix, root) for matrix in matrices])
+
+
+def _between_discs(interpolate: Sparse, matrix: Sparse, covariance: Sparse) -> Floats:
     """The variance of each value that is interpolated from the discs around it, which overlap."""
     rows = matrix.tocsr()
-    felt = (rows @ (mixing @ mixing.T)).tocsr().sorted_indices()
+    felt = (rows @ covariance).tocsr().sorted_indices()
     corner, share = (values.reshape(interpolate.shape[0], -1).T for values in (interpolate.indices, interpolate.data))
     _, one_site, cell = np.unique(corner[0], return_index=True, return_inverse=True)
     variance = np.zeros(len(cell))
     for a, b in combinations_with_replacement(range(len(corner)), 2):
-        covariance = felt[corner[a, one_site]].multiply(rows[corner[b, one_site]]).sum(axis=1)
-        variance += (1 + (a != b)) * share[a] * share[b] * covariance[cell]
+        shared = felt[corner[a, one_site]].multiply(rows[corner[b, one_site]]).sum(axis=1)
+        variance += (1 + (a != b)) * share[a] * share[b] * shared[cell]
     return variance

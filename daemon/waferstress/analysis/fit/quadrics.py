@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -84,11 +85,30 @@ class LocalFit:
             values += beta[1 + axis] / whole.radius + overall[axis : axis + dimensions] @ offset
         return _quadric(hessian, slope if len(slope) else None, self.interpolate)
 
-    def hessian_matrices(self) -> list[Sparse]:
-        """The rows of `matrix` for each of xx, xy and yy."""
+    def components(self, columns: Floats) -> Floats:
+        """(components, sites, k): xx, xy, yy and (xx + yy) / 2, or xx alone along a line, of k columns of heights."""
+        columns = columns if self.average is None else np.asarray(self.average @ columns)
+        found = list(np.asarray(self.matrix @ columns).reshape(-1, len(self.radius), columns.shape[1]))
+        found = _with_mean(found[-len(PRODUCTS[len(self.centres)]) :])
+        return np.array(found if self.interpolate is None else [self.interpolate @ each for each in found])
+
+    def component_matrices(self) -> list[Sparse]:
+        """For each of `components`, the matrix from the fitted sites' heights to its values at the discs' centres."""
         count, rows = len(self.radius), self.matrix.tocsr()
         first = rows.shape[0] - len(PRODUCTS[len(self.centres)]) * count
-        return [rows[start : start + count] for start in range(first, rows.shape[0], count)]
+        return _with_mean([rows[start : start + count] for start in range(first, rows.shape[0], count)])
+
+    def weights_of_mean(self, area: Floats) -> Floats:
+        """The weight that each site's height has in the average of (xx + yy) / 2 by area, on a map."""
+        area = area if self.interpolate is None else np.asarray(self.interpolate.T @ area)
+        halves = np.zeros(self.matrix.shape[0] // len(area))
+        halves[[-3, -1]] = 0.5
+        weights = self.matrix.T @ np.outer(halves, area).ravel()
+        return np.asarray(weights if self.average is None else self.average.T @ weights)
+
+
+def _with_mean(hessian: list[Any]) -> list[Any]:
+    return hessian if len(hessian) == 1 else [*hessian, (hessian[0] + hessian[2]) / 2]
 
 
 def fit_whole(sites: Sites) -> WholeFit | None:
@@ -141,8 +161,8 @@ def fit_locally(sites: Sites, lines: Lines | None, radius: float | None = None, 
 def _quadric(hessian: Floats, slope: Floats | None, interpolate: Sparse | None = None) -> Quadric:
     """Quadrics from (coefficients, n) arrays. A parabola along a line becomes a quadric that is straight in y."""
     if len(hessian) == 1:
-        hessian = np.pad(hessian, ((0, 2), (0, 0)))
-        slope = None if slope is None else np.pad(slope, ((0, 1), (0, 0)))
+        hessian = hessian * [[1.0], [0.0], [0.0]]
+        slope = None if slope is None else slope * [[1.0], [0.0]]
     matrix = hessian.T @ _SYMMETRIC
     vector = None if slope is None else slope.T
     if interpolate is not None:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Hashable
 from typing import Any, ParamSpec, TypeVar, cast
 
 import numpy as np
+from scipy.sparse import csc_array, csr_array
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -55,6 +56,8 @@ class Cache:
 def _contents(value: Any) -> Hashable:
     if isinstance(value, np.ndarray):
         return value.shape, value.dtype, value.tobytes()
+    if isinstance(value, csr_array | csc_array):
+        return value.format, value.shape, _contents((value.data, value.indices, value.indptr))
     if isinstance(value, tuple):
         return tuple([_contents(part) for part in value])
     if hasattr(value, "__dataclass_fields__"):
@@ -72,4 +75,4 @@ def _size(value: Any) -> int:
     return sum(_size(part) for part in getattr(value, "__dict__", {}).values())
 
 
-LAYOUTS = Cache(limit_bytes=64 * 2**20)
+LAYOUTS = Cache(limit_bytes=128 * 2**20)

@@ -32,12 +32,17 @@ def usable_points(pre: Scan, post: Scan, inputs: Inputs) -> tuple[Heights, Heigh
             raise InputError(
                 f"The scans reach {edge * 1e3:.4g} mm from the centre, which is off a wafer of "
                 f"{inputs.wafer_diameter * 1e3:.4g} mm diameter. Check the wafer diameter, the unit of the positions, "
-                "and that position 0 is the wafer's centre."
+                "and that position 0 is the wafer's centre. If the wafer lies off the middle of its frame, use "
+                "--origin sample."
             )
         edge = inputs.wafer_diameter / 2
     if inputs.edge_exclusion > 0:
-        limit = edge * (1 + 1e-9) - inputs.edge_exclusion
-        both_scans = [heights[distance <= limit] for heights, distance in zip(both_scans, distances, strict=True)]
+        if inputs.sample_size is None:
+            margins = [edge - distance for distance in distances]
+        else:
+            edge, margins = min(inputs.sample_size) / 2, _from_the_sides(both_scans, inputs.sample_size)
+        least = inputs.edge_exclusion - 1e-9 * edge
+        both_scans = [heights[margin >= least] for heights, margin in zip(both_scans, margins, strict=True)]
         if min(map(len, both_scans)) < 3:
             raise InputError(
                 f"An edge exclusion of {inputs.edge_exclusion * 1e3:.4g} mm, from an edge {edge * 1e3:.4g} mm from "
@@ -59,6 +64,20 @@ def distinct_points(pre: Heights, post: Heights) -> tuple[Heights, Heights, Heig
         ours, theirs = np.sort(ours), theirs[np.argsort(ours)]
     both = pre[ours]
     return pre, post, Heights(both.sites, both.lines, np.hstack([both.z, post.z[theirs]]))
+
+
+def _from_the_sides(scans: list[Heights], sides: tuple[float, float]) -> list[Floats]:
+    """How far inside a rectangular sample each point lies. Its sides may be given in either order.
+
+    The sample is taken to lie about the origin or, where the points would not fit on it there, about their middle.
+    """
+    at = np.hstack([scan.sites.at for scan in scans])
+    middle, spans, size = (at.min(axis=1) + at.max(axis=1)) / 2, np.ptp(at, axis=1), np.array(sides)
+    if (spans > _BEYOND_THE_EDGE * size).any():
+        size = size[::-1]
+    if (2 * np.abs(at).max(axis=1) <= _BEYOND_THE_EDGE * size).all():
+        middle = np.zeros(2)
+    return [(size[:, None] / 2 - np.abs(scan.sites.at - middle[:, None])).min(axis=0) for scan in scans]
 
 
 def _measured(scan: Scan, phase: str) -> Heights:

@@ -1,6 +1,5 @@
 """The film's thickness at each point of a scan, from a map of a few or of thousands of measured points."""
 
-
 import numpy as np
 from numpy.typing import NDArray
 from scipy.interpolate import RBFInterpolator

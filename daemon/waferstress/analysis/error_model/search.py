@@ -1,0 +1,71 @@
+"""Searches for the strengths of the random parts that make the heights most likely, with as few parts as will do."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from waferstress.analysis.error_model.likelihood import Fit, Observed, Part, within_bounds
+from waferstress.analysis.geometry.sites import Flags
+from waferstress.analysis.prepare.noise import LEAST_NOISE
+
+UNUSUAL_EVIDENCE = 3.0
+"""The gain in log likelihood that the unusual parts must promise, to be tried."""
+
+_SETTLED = 0.1
+_MOST_STEPS = 25
+_QUICK_STEPS = 60
+
+
+def first_guess(parts: Sequence[Part], observed: Observed) -> Fit:
+    """The most likely strengths of the usual parts if the modes were independent, which costs next to nothing."""
+    free = len(observed.values)
+    variances = np.array([np.r_[part.covariance.diagonal()[:free], part.beyond] for part in parts])
+    squares = np.maximum(np.r_[observed.values**2, observed.beyond], LEAST_NOISE**2)
+    count = np.r_[np.ones(free), observed.count_beyond]
+    used = variances.max(axis=1) > [np.inf if part.unusual else 1e-12 * part.largest for part in parts]
+    variances = np.maximum(variances[used], 0)
+    guess = variances @ (count * squares) / (variances**2 @ count)
+    for _ in range(_QUICK_STEPS):
+        variance = guess @ variances
+        guess *= (variances @ (count * squares / variance**2)) / (variances @ (count / variance))
+    strengths = np.zeros(len(parts))
+    strengths[used] = guess
+    return Fit(parts, observed, within_bounds(parts, strengths))
+
+
+def most_likely(fit: Fit, settled: float, allowed: Flags | None = None) -> Fit:
+    """Climbs from a fit until the likelihood promises less than `settled`, with all the parts or the allowed ones."""
+    for _ in range(_MOST_STEPS):
+        strengths, gain = fit.improved(_worth_trying(fit) if allowed is None else allowed)
+        if gain < settled:
+            break
+        trials = (fit.at(fit.strengths + share * (strengths - fit.strengths)) for share in (1, 0.7, 0.3, 0.05))
+        better = next((trial for trial in trials if trial.likelihood > fit.likelihood), None)
+        if better is None:
+            break
+        fit = better
+    return fit
+
+
+def without_needless_parts(fit: Fit) -> Fit:
+    """Drops the parts that the others can stand in for, the least needed first, and settles the rest."""
+    kept, best = (fit.strengths > 0) | (fit.improved(_worth_trying(fit))[0] > 0), fit
+    others = ~np.eye(len(kept), dtype=bool)
+    promised = {part: fit.improved(kept & others[part])[1] for part in np.flatnonzero(kept)[1:]}
+    for part in sorted(promised, key=lambda part: -promised[part]):
+        least = fit.parts[part].least_evidence
+        # The promise is rough, so it only saves the trial of a part that is clearly needed.
+        if promised[part] > -4 * least:
+            trial = fit.at(fit.improved(kept & others[part])[0])
+            if trial.likelihood > best.likelihood - least:
+                best, kept[part] = trial, False
+    return most_likely(best, _SETTLED, kept)
+
+
+def _worth_trying(fit: Fit) -> Flags:
+    """All the parts, or all but the unusual ones where those promise little."""
+    usual = np.array([not part.unusual for part in fit.parts]) | (fit.strengths > 0)
+    every = np.ones(len(usual), dtype=bool)
+    if usual.all() or fit.improved(every)[1] - fit.improved(usual)[1] > UNUSUAL_EVIDENCE:
+        return every
+    return np.asarray(usual)
