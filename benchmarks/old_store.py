@@ -17,12 +17,13 @@ from waferstress.formats.options import ReadOptions
 from waferstress.pipeline import tasks
 from waferstress.pipeline.intake import Intake
 from waferstress.pipeline.reader import reader_digest
+from waferstress.pipeline.reader.tasks import read_facts
 from waferstress.pipeline.scan_manager import Planner, apply_settings
 from waferstress.results.folders import checksums
 from waferstress.runtime.sources import build_sources
 from waferstress.settings.load import load_settings
 from waferstress.store.events import Read, Received, Saved, short_id
-from waferstress.store.ledger import jobs, revisions, scopes
+from waferstress.store.ledger import jobs, revisions, scopes, stale_pages
 from waferstress.store.ledger.states import Report
 from waferstress.store.store import Store, now
 from waferstress_drivers.simulator.tool import Tool
@@ -45,6 +46,7 @@ def fill(site: Installation, wafers: int) -> None:
             (site.exports / name).write_bytes(scan)
             os.utime(site.exports / name, (time.timestamp(),) * 2)
             labels[name] = {"scan_id": short_id(name), "wafer_id": wafer, "lot": lot, "measured_at": time}
+            labels[name]["points_id"] = short_id(name)
     with mock.patch("os.fsync"), closing(Store(site.data_dir)) as store:
         apply_settings(store, load_settings(site.config))
         _archive(site, store, len(labels))
@@ -63,7 +65,7 @@ def _read(store: Store, labels: dict[str, dict[str, object]]) -> None:
     for event, _ in store.journal.read():
         assert isinstance(event, Received)
         if (phase := event.name.partition("_")[2]) not in models:
-            models[phase] = tasks.read_facts(store.data_dir, event.sha256, event.name, ReadOptions())
+            models[phase] = read_facts(store.data_dir, event.sha256, event.name, ReadOptions())
         facts = models[phase].model_copy(update=labels[event.name])
         events.append(Read(arrival=event.id, options={}, reader=reader, facts=facts))
     store.journal.append(events)
@@ -85,6 +87,8 @@ def _analyse(site: Installation, store: Store) -> None:
             for name, data in own.items():
                 (site.results_dir / planned.folder / name).write_bytes(data)
             jobs.finish(db, planned, document)
-            jobs.mark_report(db, result_id, Report.DRAWN)
+            jobs.mark_report(db, revisions.entry(db, result_id), Report.DRAWN)
             saved.append(Saved(result_id=result_id, checksums=checksums(own)))
         store.record(db, *saved)
+        for page in stale_pages.newest(db, most=-1):
+            stale_pages.mark_written(db, page)

@@ -11,6 +11,7 @@ from unittest.mock import patch
 from tests import command
 from tests.scans import scan
 from tests.waiting import until
+from waferstress.actions.workspace import Workspace
 from waferstress.pipeline.intake import receive
 from waferstress.pipeline.scan_manager import ScanManager
 from waferstress.pipeline.worker import Worker
@@ -105,6 +106,10 @@ class Fab:
         finally:
             lock.release()
 
+    def write_pages(self):
+        with closing(Store(self.data_dir)) as store:
+            assert Workspace(load_settings(self.config), store, directly).write_pages() == []
+
     def take_wafer(self, wafer_id, **options):
         for phase in ("pre", "post"):
             self.take(f"{phase}.csv", scan(wafer_id, phase, **options))
@@ -123,6 +128,10 @@ class Fab:
 
     def stresses(self):
         return [(result["wafer_id"], round(result["stress_mpa"]["mean"])) for result in self.results()]
+
+    def by_file(self):
+        """The current results, by the names of their post scans' files."""
+        return {result["scans"]["post"]["name"]: result for result in self.results()}
 
     def saved(self):
         """Every result.json on disk, current or not."""

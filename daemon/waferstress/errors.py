@@ -9,6 +9,10 @@ class InputError(WaferStressError, ValueError):
     """A scan, or a value that goes with it, can't be processed. Commands exit with 1."""
 
 
+class ConflictError(InputError):
+    """Someone else has changed what a person was looking at when they decided."""
+
+
 class SettingsError(WaferStressError):
     """The settings or the command line are wrong, and trying again won't help. Commands exit with 2."""
 

@@ -4,8 +4,6 @@ import pytest
 
 from tests.fab import codes
 from tests.scans import line, scan
-from waferstress.errors import InputError
-from waferstress.formats.thickness_list import read_thickness_list
 
 
 def test_a_late_thickness_completes_the_result_and_lasts_through_later_revisions(fab):
@@ -99,41 +97,6 @@ def test_thicknesses_from_a_list_that_also_has_a_stranger(fab):
     listed.write_text("wafer_id,film_thickness\n07,250 nm\n7,10 kA\nW99,1 um\n")
     assert "line 4: wafer W99" in fab.command("reprocess", "--thicknesses", listed, expect=1).stderr
     assert sorted(fab.stresses()) == [("07", 400), ("7", 100)]
-
-
-@pytest.mark.parametrize(
-    "data",
-    [
-        b"wafer_id,film_thickness_nm\nW01,500.5\n",
-        b'wafer,thickness (A)\nW01,"5,005.0"\n',
-        b"wafer;thickness (kA);fit\nW01;5,005;0,98\n",
-        "Ellipsometer;;\r\n;;\r\nWafer ID;Thickness [Å];MSE\r\nW01 ;5005,0;1,2\r\n;;\r\n".encode("cp1252"),
-        "WAFER\tFilm thickness (µm)\nW01\t0.5005\nw01\t0.5005\n".encode("utf-16"),
-        b'\xef\xbb\xbf"Sample ID","thickness"\r"W01","500,5 nm"\r',
-    ],
-)
-def test_a_thickness_list_as_people_save_it(tmp_path, data):
-    (tmp_path / "list").write_bytes(data)
-    [row] = read_thickness_list(tmp_path / "list")
-    assert (row.wafer, row.metres) == ("W01", {"film_thickness": 500.5e-9})
-
-
-@pytest.mark.parametrize(
-    ("text", "words"),
-    [
-        ("wafer,thickness\nW01,500", "line 2.*no unit"),
-        ("wafer,thickness (nm)\nW01,500,5", "line 2.*decimal comma"),
-        ("wafer,thickness (nm)\nW01,500\nW01,501", "lines 2 and 3"),
-        ("wafer,thickness (nm)\nW01,-5", "line 2.*no thickness"),
-        ("wafer;thickness (A)\nW01;5,000", "thousands"),
-        ("wafer;thickness (A)\nW01;5.000\nW02;487,5", "line 2.*decimal comma"),
-        ("W01,500", "names the columns"),
-    ],
-)
-def test_a_doubtful_thickness_list_is_refused(tmp_path, text, words):
-    (tmp_path / "list").write_text(text)
-    with pytest.raises(InputError, match=words):
-        read_thickness_list(tmp_path / "list")
 
 
 @pytest.mark.parametrize("naming", ["id", "wafer", "name", "path"])

@@ -9,6 +9,7 @@ from tests.scans import line
 from tests.waiting import until
 from waferstress.errors import StoreError
 from waferstress.pipeline.publisher import OverviewWriter, ReportWriter
+from waferstress.settings.load import load_settings
 from waferstress.store.store import Store
 
 
@@ -52,9 +53,27 @@ def test_the_index_notices_a_scan_becoming_overdue(fab, monkeypatch):
         return function(*arguments)
 
     with closing(Store(fab.data_dir)) as store:
-        writer = OverviewWriter(store, fab.results_dir, run)
+        writer = OverviewWriter(store, load_settings(fab.config), run)
         writer.step()
         later = time.time() + 7200
         monkeypatch.setattr(time, "time", lambda: later)
         until(lambda: writer.step() or len(overdue) > 1)
     assert overdue == [False, True]
+
+
+def test_a_report_says_when_it_no_longer_holds(fab):
+    def report(result):
+        return (fab.results_dir / "W01" / result["result_id"] / "report.html").read_text().lower()
+
+    fab.take_wafer("W01")
+    fab.write_pages()
+    [old] = fab.results()
+    assert "superseded" not in report(old).partition("<body")[2]
+    fab.command("reprocess", "W01", "--film-thickness", "1um")
+    [new] = fab.results()
+    assert ("superseded" in report(old).partition("<body")[2], new["result_id"] in report(old)) == (True, True)
+    fab.command("withdraw", "post.csv")
+    assert "post.csv was withdrawn" in report(new)
+    fab.command("withdraw", "post.csv", "--undo")
+    assert "post.csv was withdrawn" not in report(new)
+    assert new["result_id"] in (fab.results_dir / "W01" / "index.html").read_text()

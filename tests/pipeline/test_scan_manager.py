@@ -179,11 +179,11 @@ def test_editing_a_recipe_leaves_old_results_alone(fab):
 
 
 def test_a_pair_that_cannot_be_compared_is_set_aside_with_its_reason(fab):
+    fab.configure('[analysis]\nedge_exclusion = "60 mm"')
     fab.take_wafer("W01")
-    fab.command("reprocess", "W01", "--edge-exclusion", "60mm", expect=1)
     [pair] = fab.status()["set_aside"]
     assert (pair["wafer_id"], "exclusion" in pair["reason"], fab.results()) == ("W01", True, [])
-    fab.command("reprocess", "W01", "--forget")
+    fab.command("reprocess", "W01", "--edge-exclusion", "3mm")
     assert (fab.stresses(), fab.status()["set_aside"]) == ([("W01", 200)], [])
 
 

@@ -50,7 +50,7 @@ def test_the_environment_overrides_single_keys_of_the_file(load, monkeypatch, tm
     monkeypatch.setenv("WAFERSTRESS_DATA_DIR", "elsewhere")
     settings = load('data_dir = "here"\n[analysis]\nalgorithm = "B1"\n' + TEXT)
     assert (settings.analysis.algorithm, settings.data_dir) == ("A", tmp_path / "elsewhere")
-    assert settings.recipes["oxide"].stated() == {"substrate": "sapphire", "substrate_thickness": 525e-6}
+    assert settings.book().recipe("oxide").stated() == {"substrate": "sapphire", "substrate_thickness": 525e-6}
 
 
 def test_the_flag_beats_the_variable_and_a_missing_file_is_an_error(monkeypatch, tmp_path):

@@ -1,15 +1,25 @@
-"""The one way in which a person's decision takes effect: it is recorded, planned for and computed."""
+"""The one way in which a person's decision takes effect: it is rehearsed, recorded, planned for and computed."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from functools import partial
+from pathlib import Path
+from typing import Any
 
 from waferstress.actions.workspace import Workspace
+from waferstress.errors import ConflictError, InputError
+from waferstress.pipeline import tasks
+from waferstress.pipeline.running import Run, TaskError
 from waferstress.pipeline.scan_manager import Planner
 from waferstress.results.result import Document
-from waferstress.store.events import Event
-from waferstress.store.ledger import current_results, revisions, scopes
+from waferstress.store.events import Event, Planned
+from waferstress.store.ledger import Ledger, current_results, revisions, scopes
+from waferstress.store.ledger.decisions import history_version
+from waferstress.store.ledger.states import Progress
 from waferstress.store.store import now
+
+_BYTES_TO_KEEP = 200_000_000
 
 
 @dataclass(frozen=True)
@@ -38,25 +48,73 @@ class Outcome:
         return not self.refusals and all(result.document for result in self.revised)
 
 
-def decide(workspace: Workspace, events: Sequence[Event]) -> list[Revised]:
-    """Record a decision, and compute the results that follow from it."""
-    store, planner, wanted = workspace.store, Planner(workspace.settings), []
+def decide(workspace: Workspace, events: Sequence[Event], *, must_compute: bool = True) -> list[Revised]:
+    """Record a decision, and compute the results that follow from it.
+
+    It is rehearsed first. With `must_compute`, one that leads to a result that can't be computed raises InputError,
+    and leaves everything as it was.
+    """
+    store, at = workspace.store, now()
     workspace.plan_all()
+    computed = _Computed(workspace.run)
+    if must_compute:
+        with store.rehearsal() as db:
+            wanted = _plan(workspace, db, events, store.rehearse, at)
+            plans = [revisions.plan(db, id) for id in wanted if revisions.entry(db, id).progress != Progress.DONE]
+        for plan in workspace.track(plans, "Analysing"):
+            try:
+                computed.compute(store.data_dir, plan)
+            except (InputError, TaskError) as error:
+                cause = error if isinstance(error, InputError) else f"the analysis was given up, because {error}"
+                raise InputError(f"wafer {plan.wafer_id} was left as it is: {cause}") from None
     with store.ledger() as db:
-        store.record(db, *events)
-        while scope := scopes.next_unplanned(db):
-            wanted += planner.plan(db, scope, partial(store.record, db), now())
-    return [_completed(workspace, result_id) for result_id in workspace.track(wanted, "Analysing")]
+        wanted = _plan(workspace, db, events, store.record, at)
+    return [_completed(workspace, result_id, computed) for result_id in workspace.track(wanted, "Saving")]
 
 
 def published(workspace: Workspace, outcome: Outcome) -> Outcome:
     """See to it that the pages show an outcome."""
-    outcome.warnings += workspace.publish([result.result_id for result in outcome.revised])
+    outcome.warnings += workspace.publish()
     return outcome
 
 
-def _completed(workspace: Workspace, result_id: str) -> Revised:
-    is_whole = workspace.complete(result_id)
+def _plan(
+    workspace: Workspace, db: Ledger, events: Sequence[Event], record: Callable[..., None], at: datetime
+) -> list[str]:
+    """Take in the events, and give the results that are wanted because of them."""
+    if workspace.seen and workspace.seen != history_version(db, workspace.seen.partition(":")[2]):
+        raise ConflictError("someone has changed this wafer since you opened it; look again. Nothing was changed")
+    planner, wanted = Planner(workspace.settings), []
+    while scope := scopes.next_unplanned(db):  # What has just arrived is nobody's doing.
+        planner.plan(db, scope, partial(record, db), at)
+    record(db, *events)
+    while scope := scopes.next_unplanned(db):
+        wanted += planner.plan(db, scope, partial(record, db), at, workspace.by)
+    return wanted
+
+
+class _Computed:
+    """Runs tasks, but gives a rehearsed result's files back instead of computing them again."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._kept: dict[str, tuple[Planned, dict[str, bytes]]] = {}
+        self._room = _BYTES_TO_KEEP
+
+    def compute(self, data_dir: Path, plan: Planned) -> None:
+        files = self._run(tasks.compute, data_dir, plan)
+        self._room -= sum(map(len, files.values()))
+        if self._room > 0:
+            self._kept[plan.id] = (plan, files)
+
+    def __call__(self, function: Callable[..., Any], /, *arguments: Any) -> Any:
+        if function is tasks.compute and (kept := self._kept.pop(arguments[1].id, None)) and kept[0] == arguments[1]:
+            return kept[1]
+        return self._run(function, *arguments)
+
+
+def _completed(workspace: Workspace, result_id: str, run: Run) -> Revised:
+    is_whole = workspace.complete(result_id, run)
     with workspace.store.ledger() as db:
         document = current_results.document(db, result_id) if is_whole else None
         return Revised(

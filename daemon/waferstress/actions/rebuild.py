@@ -6,14 +6,14 @@ from waferstress.actions.workspace import Workspace
 from waferstress.durable import rename
 from waferstress.errors import InputError
 from waferstress.pipeline.intake import receive
-from waferstress.pipeline.reader import read_next
+from waferstress.pipeline.reader import Reader
 from waferstress.pipeline.scan_manager import apply_settings
 from waferstress.results.folders import intact_files
 from waferstress.results.result import REPORT_FILE
-from waferstress.store.events import Received
-from waferstress.store.ledger import jobs, progress, revisions
+from waferstress.store.events import Read, Received
+from waferstress.store.ledger import jobs, progress, revisions, stale_pages
 from waferstress.store.ledger.connection import ledger_path, unmatched_path
-from waferstress.store.ledger.states import Progress
+from waferstress.store.ledger.states import Progress, Report
 from waferstress_drivers.source import Delivery
 
 
@@ -40,12 +40,13 @@ def rebuild(workspace: Workspace) -> Findings:
         findings.new_ledger = True
     _check_archive(workspace, findings)
     apply_settings(store, workspace.settings)
-    while read_next(store, workspace.settings.formats(), workspace.run):
+    while Reader(store, workspace.settings, workspace.run).step():
         pass
     workspace.plan_all()
     with store.ledger() as db:
         jobs.retry_set_aside(db)
         jobs.retry_failed_reports(db)
+        stale_pages.mark_all(db)
         progress.forget_damaged_entries(db)
         result_ids = revisions.all_ids(db)
     for result_id in workspace.track(result_ids, "Checking results"):
@@ -56,7 +57,7 @@ def rebuild(workspace: Workspace) -> Findings:
     for result_id in result_ids:
         if result_id not in checked:  # It takes the place of a lost one.
             _check_result(workspace, result_id, findings)
-    findings.warnings = workspace.write_pages(result_ids)
+    findings.warnings = workspace.write_pages()
     return findings
 
 
@@ -68,6 +69,8 @@ def _check_archive(workspace: Workspace, findings: Findings) -> None:
             findings.faults.append(f"{store.journal.path}: the entry that ends at byte {end} is damaged")
         elif isinstance(event, Received):
             names[event.sha256] = event.name
+        elif isinstance(event, Read) and event.table and event.table.drops and event.table.drops not in on_disk:
+            names.pop(event.table.drops, None)
     for sha256 in workspace.track(sorted(names.keys() | on_disk.keys()), "Checking scans"):
         findings.scans_checked += 1
         try:
@@ -87,8 +90,11 @@ def _check_result(workspace: Workspace, result_id: str, findings: Findings) -> N
         findings.results_whole += 1
         if entry.progress != Progress.DONE:
             workspace.complete(result_id)
+        if not (folder / REPORT_FILE).exists():
+            _have_its_report_drawn(workspace, result_id)
     elif workspace.complete(result_id):
         (folder / REPORT_FILE).unlink(missing_ok=True)
+        _have_its_report_drawn(workspace, result_id)
         findings.results_made += 1
     elif job.checksums:  # A pair that never gave a result is for `status` to tell of.
         with workspace.store.ledger() as db:
@@ -97,3 +103,8 @@ def _check_result(workspace: Workspace, result_id: str, findings: Findings) -> N
             findings.results_lost.append(entry.folder)
         else:
             findings.faults.append(f"the result {entry.folder} could not be made again")
+
+
+def _have_its_report_drawn(workspace: Workspace, result_id: str) -> None:
+    with workspace.store.ledger() as db:
+        jobs.mark_report(db, revisions.entry(db, result_id), Report.DUE)

@@ -5,55 +5,67 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from waferstress.actions.deciding import Outcome, decide, published
+from waferstress.actions.selection import Selection, Target, of_one_film, select
 from waferstress.actions.workspace import Workspace
-from waferstress.errors import InputError
-from waferstress.inputs import HEADER_INPUTS, inputs_about
-from waferstress.pipeline.reader import read
-from waferstress.pipeline.scan_manager.pairs import ids_of, pair_scope
+from waferstress.errors import ConflictError, InputError
+from waferstress.pipeline.reader import Reader
+from waferstress.pipeline.scan_manager import Planner
+from waferstress.pipeline.scan_manager.corrections import ids_of
+from waferstress.pipeline.scan_manager.pairs import pair_scope
 from waferstress.pipeline.scan_manager.setups import setup_of
-from waferstress.recipes import Choices, RecipeBook
+from waferstress.recipes import Choices, Setup
 from waferstress.scan import label_key
-from waferstress.store.events import Corrected, Planned
-from waferstress.store.ledger import Ledger, arrivals, revisions, scopes
+from waferstress.store.events import Corrected
+from waferstress.store.ledger import arrivals, revisions, scopes
 from waferstress.store.ledger.states import Progress
 from waferstress.store.store import now
 
-
-@dataclass(frozen=True)
-class Selection:
-    """Which results are meant. `wafer` and `lot` may hold wildcards."""
-
-    wafer: str = "*"
-    lot: str | None = None
-    step: str | None = None
-    result_id: str | None = None
+__all__ = ["Request", "Selection", "reprocess", "reread"]
 
 
 @dataclass(frozen=True)
 class Request:
     selection: Selection
     inputs: Choices
+    recipe: str | None = None
     if_none_match: str | None = "no result matches; `waferstress show WAFER` tells why"
+    where: str | None = None
+    """Leads a refusal, such as a list's name and line."""
 
 
 def reprocess(workspace: Workspace, requests: Sequence[Request], *, forget: bool = False) -> Outcome:
-    """Make a new revision of each selected result. With `forget`, its earlier corrections no longer count."""
-    outcome, events, unchanged, book = Outcome(), [], 0, workspace.settings.book()
-    workspace.plan_all()
+    """Make a new revision of each selected result. With `forget`, its earlier corrections no longer count.
+
+    Each wafer is corrected whole or not at all, and one that is refused does not hold up the others.
+    """
+    outcome, planner, unchanged = Outcome(), Planner(workspace.settings), 0
     for request in requests:
-        plans = select(workspace, request.selection)
-        _refuse_several_films(plans, request.inputs)
-        if not plans and request.if_none_match:
-            outcome.refusals.append(request.if_none_match)
-        for plan in plans:
-            choices = request.inputs.model_dump(mode="json", exclude_none=True)
-            event = Corrected(at=now(), posts=tuple(file.scan_id for file in plan.post), choices=choices, afresh=forget)
-            with workspace.store.ledger() as db:
-                if _makes_a_difference(db, plan, event, book):
-                    events.append(event)
-                else:
-                    unchanged += 1
-    outcome.revised = decide(workspace, events)
+        _check_recipe(workspace, request.recipe)
+        workspace.plan_all()
+        names = {*request.inputs.stated(), *(["recipe"] if request.recipe else [])}
+        steers_pairing = request.inputs.assume_flat or request.inputs.film_change in ("treated", "removed")
+        by_wafer = defaultdict(list)
+        with workspace.store.ledger() as db:
+            for target in select(db, planner, request.selection, and_waiting=bool(steers_pairing or request.recipe)):
+                by_wafer[target.post.wafer_key].append(target)
+        if not by_wafer and request.if_none_match:
+            outcome.refusals.append(": ".join(filter(None, [request.where, request.if_none_match])))
+        for targets in by_wafer.values():
+            try:
+                chosen = (
+                    targets
+                    if request.selection.every_film or request.selection.whole_film
+                    else of_one_film(targets, names)
+                )
+                events = _corrections(workspace, planner, chosen, request, forget)
+                outcome.revised += decide(workspace, events) if events else []
+                unchanged += len(chosen) - len(events)
+            except ConflictError:
+                raise
+            except InputError as error:
+                outcome.refusals.append(": ".join(filter(None, [request.where, str(error)])))
+            else:
+                workspace = replace(workspace, seen=None if events else workspace.seen)
     if unchanged:
         outcome.notes.append(f"Left as they are, since they have these inputs already: {unchanged}.")
     return published(workspace, outcome)
@@ -65,67 +77,47 @@ def reread(workspace: Workspace, selection: Selection) -> Outcome:
         files = arrivals.of_wafers(db, selection.wafer, selection.lot)
     if not files:
         raise InputError("no archived scan matches; `waferstress results` lists the wafers")
-    formats = workspace.settings.formats()
+    formats, reader = workspace.settings.formats(), Reader(workspace.store, workspace.settings, workspace.run)
     renamed = {(file.name, file.sha256): file.source for file in files if file.source in formats}
     files = [replace(file, source=renamed.get((file.name, file.sha256), file.source)) for file in files]
-    events = [read(workspace.store, file, formats, workspace.run) for file in workspace.track(files, "Reading scans")]
+    events = [reader.read_scan(file) for file in workspace.track(files, "Reading scans")]
     if faults := [event.reason for event in events if event.reason]:
         raise InputError(f"{faults[0]}. Nothing was changed")
     return published(workspace, Outcome(decide(workspace, events), [f"Files read again: {len(events)}."]))
 
 
-def select(workspace: Workspace, selection: Selection) -> list[Planned]:
-    """The present revision of each matching post scan."""
-    with workspace.store.ledger() as db:
-        plans = revisions.wanted_plans(db, selection.wafer, selection.lot)
-    # An ID may itself hold * or ?, and then it means that wafer alone.
-    plans = [plan for plan in plans if label_key(plan.wafer_id) == label_key(selection.wafer)] or plans
-    return [
-        plan
-        for plan in plans
-        if selection.step is None or label_key(plan.step or "") == label_key(selection.step)
-        if selection.result_id in (None, plan.revision.result_id)
-    ]
+def _check_recipe(workspace: Workspace, name: str | None) -> None:
+    recipes = workspace.settings.recipes
+    if name and label_key(name) not in {"default", *map(label_key, recipes)}:
+        raise InputError(f"the settings have no recipe '{name}'; they have {', '.join(recipes) or 'none'}")
 
 
-def _refuse_several_films(plans: Sequence[Planned], given: Choices) -> None:
-    """One thickness for two layers, or for two wafers that only share an ID, would make one of them wrong."""
-    by_wafer: defaultdict[str, list[Planned]] = defaultdict(list)
-    for plan in plans:
-        by_wafer[label_key(plan.wafer_id)].append(plan)
-    for found in by_wafer.values():
-        lots = {label_key(plan.lot or "") for plan in found}
-        of_the_wafer = given.stated().keys() - {"algorithm", "model"}
-        if (len(lots) > 1 and of_the_wafer) or (
-            given.stated().keys() & inputs_about("film") & set(HEADER_INPUTS) and _several_films(found)
-        ):
-            options = "; ".join(
-                f"{plan.revision.result_id} (lot {plan.lot or 'none'}, step {plan.step or 'none'})"
-                for plan in found[-8:]
-            )
-            raise InputError(
-                f"wafer {found[0].wafer_id} has results of several lots or films: {options}. "
-                "Say which with --lot, --step or --result. Nothing was changed"
-            )
+def _corrections(
+    workspace: Workspace, planner: Planner, targets: Sequence[Target], request: Request, forget: bool
+) -> list[Corrected]:
+    """An entry for each target on which the request has an effect."""
+    choices = request.inputs.model_dump(mode="json", exclude_none=True)
+    common = Corrected(at=now(), by=workspace.by, posts=(), choices=choices, afresh=forget, recipe=request.recipe)
+    events = [common.model_copy(update={"posts": tuple(scan.id for scan in each.pair.post)}) for each in targets]
+    with workspace.store.rehearsal() as db:
+        workspace.store.rehearse(db, *events)
+        groups = {(target.post.wafer_key, target.post.lot_key) for target in targets}
+        pairing = pair_scope(db, scopes.scope_around(db, groups), planner.rules_of)
+        pairs = {scan_id: pair for pair in pairing.pairs for scan_id in ids_of(pair.post)}
+
+        def makes_a_difference(target: Target) -> bool:
+            pair, plan = pairs.get(target.post.id), target.plan
+            if pair is None or plan is None or revisions.entry(db, plan.id).progress == Progress.SET_ASIDE:
+                return True
+            same_scans = [scan.id for scan in (*pair.pre, *pair.before_step)] == [
+                file.scan_id for file in (*plan.pre, *plan.before_step)
+            ]
+            return not same_scans or _essence(setup_of(pair, pairing, workspace.settings)) != _essence(plan.setup())
+
+        return [event for event, target in zip(events, targets, strict=True) if makes_a_difference(target)]
 
 
-def _several_films(plans: Sequence[Planned]) -> bool:
-    steps = {label_key(plan.step or "") for plan in plans}
-    if len(plans) == 1 or steps != {""}:
-        return len(steps) > 1
-    # Without steps, one film is told by one pre scan for each angle, and by headers that agree.
-    references = {(plan.post[0].angle_deg, plan.pre[0].scan_id) for plan in plans}
-    layered = any(warning.code == "earlier_film" for plan in plans for warning in plan.warnings)
-    return layered or len(references) > len(dict(references))
-
-
-def _makes_a_difference(db: Ledger, plan: Planned, event: Corrected, book: RecipeBook) -> bool:
-    if revisions.entry(db, plan.id).progress == Progress.SET_ASIDE:
-        return True
-    group = (label_key(plan.wafer_id), plan.lot and label_key(plan.lot))
-    pairing = pair_scope(db, scopes.scope_around(db, [group]), book)
-    for pair in pairing.pairs:
-        if not ids_of(pair.post).isdisjoint(event.posts):
-            setup = setup_of(pair, replace(pairing, decisions=[*pairing.decisions, event]), book)
-            return (setup.inputs, setup.origins, setup.warnings) != (plan.inputs, plan.origins, plan.warnings)
-    return True
+def _essence(setup: Setup) -> object:
+    """What a new revision must differ in. A recipe's spelling and a warning's wording may change with the release."""
+    origins = {name: label_key(origin) for name, origin in setup.origins.items()}
+    return setup.inputs, label_key(setup.recipe), origins, [warning.code for warning in setup.warnings]

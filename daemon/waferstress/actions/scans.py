@@ -31,20 +31,33 @@ def pair(workspace: Workspace, pre_name: ScanName, post_name: ScanName) -> Outco
         if pre.known.id == post.known.id:
             raise InputError(f"'{pre_name.text}' and '{post_name.text}' are the same scan")
         for scan in (pre, post):
-            if scans.withdrawn_among([scan], decisions.about_wafer(db, scan.known.wafer_key)):
-                raise InputError(f"scan {scan.known.id} is withdrawn; put it back first with `withdraw --undo`")
-    outcome = Outcome(decide(workspace, [Paired(at=now(), pre=pre.known.id, post=post.known.id)]))
+            if scans.is_withdrawn(db, scan):
+                raise InputError(f"scan {scan.known.id} is withdrawn; put it back first")
+    outcome = Outcome(decide(workspace, [Paired(at=now(), by=workspace.by, pre=pre.known.id, post=post.known.id)]))
     if not outcome.revised:
-        outcome.notes.append("Paired. No result changes, or it waits for other angles; see `waferstress status`.")
+        outcome.notes.append("Paired. No result changes, or it waits for other angles.")
     return published(workspace, outcome)
+
+
+def unpair(workspace: Workspace, post_name: ScanName) -> Outcome:
+    """Undo a pairing by hand, which leaves the post scan's reference to the rules again."""
+    with workspace.store.ledger() as db:
+        post = one_scan(db, post_name, "post").known
+        made = [each for each in decisions.about_scan(db, post.id) if isinstance(each, Paired)]
+    made = [each for each in made if each.post in (post.id, *post.former_ids)]
+    if not made or made[-1].undo:
+        raise InputError(f"scan {post.id} is not paired by hand")
+    event = Paired(at=now(), by=workspace.by, pre=made[-1].pre, post=post.id, undo=True)
+    revised = decide(workspace, [event], must_compute=False)
+    return published(workspace, Outcome(revised, [f"Scan {post.id} is no longer paired by hand."]))
 
 
 def withdraw(workspace: Workspace, name: ScanName, *, undo: bool = False) -> Outcome:
     """Take a scan out of pairing, or put it back."""
     with workspace.store.ledger() as db:
         scan = one_scan(db, name, None).known
-    revised = decide(workspace, [Withdrawn(at=now(), scan=scan.id, undo=undo)])
-    state = "is back" if undo else "is withdrawn. It stays in the archive, and --undo puts it back"
+    revised = decide(workspace, [Withdrawn(at=now(), by=workspace.by, scan=scan.id, undo=undo)], must_compute=False)
+    state = "is back" if undo else "is withdrawn. It stays in the archive, and can be put back"
     return published(
         workspace, Outcome(revised, [f"The {scan.phase} scan {scan.id} of wafer {scan.wafer_id} {state}."])
     )
@@ -57,7 +70,7 @@ def dismiss(workspace: Workspace, names: Sequence[str]) -> Outcome:
         found = [item for item in listed if item.id in names or item.name in names]
         if unknown := set(names) - {label for item in found for label in (item.id, item.name)}:
             raise InputError(f"`waferstress status` lists nothing called {', '.join(sorted(unknown))}")
-        workspace.store.record(db, *(Dismissed(at=now(), id=item.id) for item in found))
+        workspace.store.record(db, *(Dismissed(at=now(), by=workspace.by, id=item.id) for item in found))
     return published(workspace, Outcome(notes=[f"Dismissed {item.id}: {item.name}" for item in found]))
 
 
@@ -68,8 +81,6 @@ def one_scan(db: Ledger, name: ScanName, phase: Phase | None) -> StoredScan:
     if not found:
         raise InputError(f"no archived scan is known as '{name.text}'; use an id that `status` or `show` prints")
     if len(found) > 1:
-        ids = ", ".join(scan.known.id for scan in found[-8:])
-        raise InputError(
-            f"'{name.text}' fits {len(found)} scans ({ids}); use the id that `show` prints for the right one"
-        )
+        ids = "; ".join(f"{s.known.id}: {s.known.name}, {s.known.time:%Y-%m-%d %H:%M}" for s in found[-8:])
+        raise InputError(f"'{name.text}' fits {len(found)} scans ({ids}); give the id of the right one")
     return found[0]

@@ -4,11 +4,12 @@ import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import count
 from typing import Protocol, TypeVar
 
-from waferstress.errors import StoreError, explain
+from waferstress.errors import StoreError
 from waferstress.pipeline import tasks
-from waferstress.pipeline.publisher import OverviewWriter, ReportWriter
+from waferstress.pipeline.publisher import OverviewWriter, ReportWriter, WaferPageWriter
 from waferstress.pipeline.running import Run
 from waferstress.pipeline.scan_manager import Planner
 from waferstress.pipeline.worker import Worker
@@ -39,15 +40,19 @@ class Workspace:
     store: Store
     run: Run
     track: Tracker = _untracked
+    by: str | None = None
+    """Who is acting."""
+    seen: str | None = None
+    """The `version` of the wafer's history that they saw. If it has changed since, an action is refused."""
 
     def plan_all(self) -> None:
         planner = Planner(self.settings)
         while planner.plan_next(self.store):
             pass
 
-    def complete(self, result_id: str) -> bool:
+    def complete(self, result_id: str, run: Run | None = None) -> bool:
         """Make a result's files if they are not whole, and say whether they now are."""
-        worker = Worker(self.store, self.settings, self.run)
+        worker = Worker(self.store, self.settings, run or self.run)
         while True:
             with self.store.ledger() as db:
                 job = jobs.job(db, result_id)
@@ -57,30 +62,34 @@ class Workspace:
                 if revisions.entry(db, result_id).progress != Progress.PENDING:
                     return False
 
-    def write_pages(self, result_ids: Iterable[str]) -> list[str]:
-        """Write the overview and these results' missing reports, and tell of each page that could not be."""
-        faults, results_dir = [], self.settings.results_dir
-        try:
-            OverviewWriter(self.store, results_dir, self.run).step()
-        except StoreError as error:
-            faults.append(str(error))
-        for result_id in self.track(result_ids, "Drawing reports"):
-            with self.store.ledger() as db:
-                entry = revisions.entry(db, result_id)
-            try:
-                if entry.progress == Progress.DONE and not ReportWriter(self.store, results_dir, self.run).draw(entry):
-                    faults.append(f"the report of {entry.folder} could not be drawn")
-            except OSError as error:
-                faults.append(explain(error))
+    def complete_pending(self) -> None:
+        workers = [Worker(self.store, self.settings, self.run, troublesome) for troublesome in (False, True)]
+        while any(worker.step() for worker in workers):
+            pass
+
+    def write_pages(self) -> list[str]:
+        """Write every page that is out of date, and tell of what could not be written."""
+        faults = []
+        overview = OverviewWriter(self.store, self.settings, self.run)
+        wafer_pages = WaferPageWriter(self.store, self.settings, self.run)
+        reports = ReportWriter(self.store, self.settings.results_dir, self.run)
+        for description, writer in (("overview", overview), ("wafers' pages", wafer_pages), ("reports", reports)):
+            for _ in self.track(count(), f"Writing the {description}"):
+                try:
+                    if not writer.step():
+                        break
+                except StoreError as error:
+                    faults.append(str(error))
+                    break
         return faults
 
-    def publish(self, result_ids: Iterable[str] = ()) -> list[str]:
+    def publish(self) -> list[str]:
         """Like `write_pages`, but left to the daemon where one is running."""
-        return [] if is_running(self.settings.data_dir) else self.write_pages(result_ids)
+        return [] if is_running(self.settings.data_dir) else self.write_pages()
 
 
 @contextmanager
-def open_workspace(settings: Settings, track: Tracker = _untracked) -> Iterator[Workspace]:
+def open_workspace(settings: Settings, track: Tracker = _untracked, by: str | None = None) -> Iterator[Workspace]:
     """Open the data folder for actions. The caller must already be a user who may write there."""
     data_dir, limits = settings.data_dir, settings.limits
     archive = Archive(data_dir)
@@ -93,7 +102,7 @@ def open_workspace(settings: Settings, track: Tracker = _untracked) -> Iterator[
         seconds=limits.seconds, memory_mb=limits.memory_mb, modules=tasks.ANALYSING, niceness=0, pulse=lambda: None
     )
     try:
-        yield Workspace(settings, store, sandbox, track)
+        yield Workspace(settings, store, sandbox, track, by)
     finally:
         sandbox.close()
         store.close()

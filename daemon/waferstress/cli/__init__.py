@@ -8,11 +8,12 @@ import typer
 
 from waferstress.cli.ask.results import results, show
 from waferstress.cli.ask.status import status
-from waferstress.cli.correct.decisions import dismiss, pair, rebuild, withdraw
+from waferstress.cli.correct.decisions import confirm, dismiss, pair, rebuild, relabel, withdraw
 from waferstress.cli.correct.reprocess import reprocess
 from waferstress.cli.files.gauge import gauge
 from waferstress.cli.files.inspect import inspect
 from waferstress.cli.files.process import process
+from waferstress.cli.setup.accounts import operators_app, tokens_app
 from waferstress.cli.setup.demo import demo
 from waferstress.cli.setup.serve import check, run
 from waferstress.cli.setup.simulate import simulate
@@ -24,12 +25,14 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 
 for panel, commands in {
     "Ask": (results, show, status),
-    "Correct": (reprocess, pair, withdraw, dismiss, rebuild),
+    "Correct": (reprocess, pair, relabel, confirm, withdraw, dismiss, rebuild),
     "Work with files": (process, gauge, inspect),
     "Set up and run": (run, check, demo, simulate),
 }.items():
     for command in commands:
         app.command(rich_help_panel=panel)(command)
+app.add_typer(operators_app, name="operator", rich_help_panel="Set up and run")
+app.add_typer(tokens_app, name="token", rich_help_panel="Set up and run")
 
 
 def _print_version(wanted: bool) -> None:

@@ -6,11 +6,12 @@ from datetime import datetime, timedelta
 from itertools import pairwise
 
 from waferstress.inputs import Caution
-from waferstress.pairing.values import KnownScan, Pair, Waiting, same_line, same_wafer_and_step
+from waferstress.pairing.values import KnownScan, Outcome, Pair, Waiting, same_line, same_wafer_and_step
 
-Outcome = Pair | Waiting
 _TIME_TO_SCAN_THE_REST = timedelta(hours=1)
 _LONGEST_PAUSE = timedelta(hours=4)
+_LINES_FOR_A_TENSOR = 3
+_SAME_TEMPERATURE_K = 3.0
 
 
 def join_angles(
@@ -36,6 +37,29 @@ def join_angles(
     yield from _unfinished(visit, angles)
 
 
+def join_records(outcomes: Sequence[tuple[KnownScan, Outcome]], history: Sequence[KnownScan]) -> Iterator[Outcome]:
+    """Join the records of one visit where they have three or more angles, which is enough for a tensor.
+
+    A table names no set of angles, so a visit ends where an angle comes again, the temperature moves or time passes.
+    """
+    visits: list[list[tuple[KnownScan, Outcome]]] = []
+    for post, outcome in outcomes:
+        if not visits or not isinstance(outcome, Pair) or not _belongs_to(visits[-1], post):
+            visits.append([])
+        visits[-1].append((post, outcome))
+    for visit in visits:
+        lines = [outcome for _, outcome in visit]
+        joined = list(join(lines, history)) if len(lines) >= _LINES_FOR_A_TENSOR else lines
+        yield from joined if all(isinstance(outcome, Pair) for outcome in joined) else lines
+
+
+def _belongs_to(visit: Sequence[tuple[KnownScan, Outcome]], post: KnownScan) -> bool:
+    first, last = visit[0][0], visit[-1][0]
+    warmer = abs((post.temperature_c or 0) - (first.temperature_c or 0))
+    is_new_line = not any(same_line(scan.angle_deg, post.angle_deg) for scan, _ in visit)
+    return is_new_line and post.time - last.time <= _TIME_TO_SCAN_THE_REST and warmer <= _SAME_TEMPERATURE_K
+
+
 def join(outcomes: Sequence[Outcome], history: Sequence[KnownScan]) -> Iterator[Outcome]:
     """One pair from the pairs of all its lines, or else a reason for each post scan."""
     pairs = [outcome for outcome in outcomes if isinstance(outcome, Pair)]
@@ -43,13 +67,15 @@ def join(outcomes: Sequence[Outcome], history: Sequence[KnownScan]) -> Iterator[
     pre = _by_angle({scan for pair in pairs for scan in pair.pre})
     post = _by_angle({scan for pair in pairs for scan in pair.post})
     by_hand = any(pair.by_hand for pair in pairs)
+    if pre and (flat := [pair.post[0] for pair in pairs if not pair.pre]):
+        reasons = {flat[0]: Waiting(flat[0], "This line has no pre scan, while others of the scan have one.")} | reasons
     if reasons:
         fault = f"Another line of this scan ({next(iter(reasons)).id}) has no pre scan."
     elif len(pre) > 1 and not by_hand and _from_different_visits(pre, history):
         fault = "The latest pre scans of its lines are from different visits to the tool; one may be missing."
     else:
         warnings = {warning.code: warning for pair in pairs for warning in pair.warnings}
-        yield Pair(pre, post, (*warnings.values(), *_far_apart(post)), by_hand)
+        yield Pair(pre, post, (*warnings.values(), *_far_apart(post)), by_hand, pairs[0].film_change)
         return
     yield from ({scan: Waiting(scan, fault) for scan in post} | reasons).values()
 

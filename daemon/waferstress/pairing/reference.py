@@ -1,78 +1,75 @@
 """Which scan one post scan is measured against."""
 
 from bisect import bisect_left
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime, timedelta
 from itertools import islice
 
 from waferstress.inputs import Caution
-from waferstress.pairing.values import KnownScan, Pair, Waiting, agree, same_line, same_wafer_and_step
+from waferstress.pairing.earlier_films import earlier_film
+from waferstress.pairing.owners import doubts_about, likeliest_first
+from waferstress.pairing.past import Past
+from waferstress.pairing.values import (
+    KnownScan,
+    Pair,
+    Rules,
+    Waiting,
+    agree,
+    are_strangers,
+    same_line,
+    same_wafer_and_step,
+)
+
+IsRival = Callable[[KnownScan], bool]
+"""Whether a scan could be taken for the chosen one."""
 
 _SHORTEST_SCAN = timedelta(seconds=5)
-_BY_HAND = "Choose with `waferstress pair`."
-
-
-class Past:
-    """One wafer ID's scans up to a moment. Only the latest of each kind is kept, so a long history stays cheap."""
-
-    def __init__(self) -> None:
-        self._latest: defaultdict[str | None, dict[object, list[KnownScan]]] = defaultdict(dict)
-        self.lots_with_a_pre_scan: set[str] = set()
-        self.pre_scans_by_tail: dict[str, KnownScan] = {}
-
-    def add(self, scan: KnownScan) -> None:
-        """Scans must come in order of time."""
-        kinds, kind = self._latest[scan.lot_key], (scan.phase, scan.step_key, scan.angle_deg)
-        kinds[kind] = [*(tie for tie in kinds.get(kind, ()) if tie.time == scan.time), scan]
-        if scan.phase == "pre" and scan.name_tail:
-            self.pre_scans_by_tail[scan.name_tail] = scan
-        if scan.phase == "pre" and scan.lot_key:
-            self.lots_with_a_pre_scan.add(scan.lot_key)
-
-    def of(self, lot: str | None, angle: float | None) -> list[KnownScan]:
-        """Newest first."""
-        lots = [lot, None] if lot else list(self._latest)
-        scans = (scan for key in lots for ties in self._latest[key].values() for scan in ties)
-        return sorted((s for s in scans if same_line(s.angle_deg, angle)), key=lambda s: (s.time, s.id), reverse=True)
+_BY_HAND = "Pair it by hand."
 
 
 def choose(
-    post: KnownScan, angle: float | None, past: Past, history: Sequence[KnownScan], *, layered: bool
+    post: KnownScan, angle: float | None, past: Past, history: Sequence[KnownScan], rules: Rules
 ) -> Pair | Waiting:
-    """`history` is the wafer ID's scans by time. With `layered`, an earlier layer's post scan can be the reference."""
+    """Pair one line of a post scan, or all of it. `history` is the wafer ID's scans by time."""
     earlier = past.of(post.lot_key, angle)
-    candidates = [scan for scan in earlier if _can_serve(scan, post, layered)]
+    candidates = [scan for scan in earlier if _can_serve(scan, post, rules, past)]
     if not candidates:
-        return _without_earlier_scan(post, angle, history)
+        return _without_earlier_scan(post, angle, history, rules)
+    minds_owners = max(post.rules_version, candidates[0].rules_version) > 1
+    still_open = past.open_pre_scans(post.lot_key, angle)
+    if minds_owners:
+        candidates = likeliest_first(post, candidates, still_open)
     best = candidates[0]
-    doubt = _doubt(post, candidates, earlier, past.lots_with_a_pre_scan - {post.lot_key})
-    if doubt := doubt or _same_moment(best, post, history) or _named_alike(best, post, past):
+
+    def is_rival(scan: KnownScan) -> bool:
+        return _rivals(scan, best) and not (minds_owners and are_strangers(scan, best))
+
+    doubt = _doubt(post, candidates, earlier, past.lots_with_a_pre_scan)
+    if doubt := doubt or _same_moment(best, post, history, is_rival) or _named_alike(best, post, past, minds_owners):
         return Waiting(post, f"{doubt} {_BY_HAND}")
-    warnings = list(_copied_together(best, post, history))
-    between = (scan for scan in earlier if scan.phase == "post" and best.time < scan.time < post.time)
-    if any(_is_another_film(scan, post) for scan in between):
-        message = (
-            "Another film was measured between these two scans, and its bending is counted as this film's. "
-            'For this layer alone, pair it with that film\'s post scan, or set reference = "previous" in the recipe.'
-        )
-        warnings.append(Caution("earlier_film", message))
+    warnings = [*_copied_together(best, post, history, is_rival)]
+    if rules.film_change == "deposited":
+        warnings += earlier_film(best, post, earlier, past)
+    if minds_owners:
+        warnings += doubts_about(best, post, still_open, rules.max_age)
     return Pair((best,), (post,), tuple(warnings))
 
 
-def _same_moment(pre: KnownScan, post: KnownScan, history: Sequence[KnownScan]) -> str | None:
+def _same_moment(pre: KnownScan, post: KnownScan, history: Sequence[KnownScan], is_rival: IsRival) -> str | None:
     """Where a tool states only the day, a pre scan of the post scan's own day may be for the next layer."""
     if pre.time != post.time:
         return None
     before = (history[index] for index in reversed(range(bisect_left(history, pre.time, key=_time))))
-    last = next((scan for scan in before if _rivals(scan, pre)), None)
+    last = next((scan for scan in before if is_rival(scan)), None)
     if last is None or last.phase == "post":
         return None
     return f"Ambiguous: pre scan {pre.id} has the same time as this one, and may be later; or is it {last.id}?"
 
 
-def _named_alike(best: KnownScan, post: KnownScan, past: Past) -> str | None:
+def _named_alike(best: KnownScan, post: KnownScan, past: Past, minds_owners: bool) -> str | None:
     twin = past.pre_scans_by_tail.get(post.name_tail or "")
+    if twin and minds_owners and are_strangers(twin, post):
+        return None
     if twin is None or best.name_tail in (None, post.name_tail) or not _rivals(twin, post):
         return None
     return (
@@ -81,11 +78,13 @@ def _named_alike(best: KnownScan, post: KnownScan, past: Past) -> str | None:
     )
 
 
-def _copied_together(pre: KnownScan, post: KnownScan, history: Sequence[KnownScan]) -> Iterator[Caution]:
+def _copied_together(
+    pre: KnownScan, post: KnownScan, history: Sequence[KnownScan], is_rival: IsRival
+) -> Iterator[Caution]:
     for scan in (pre, post):
         start, end = (bisect_left(history, scan.time + side * _SHORTEST_SCAN, key=_time) for side in (-1, 1))
         for other in () if scan.time_is_stated else history[start:end]:
-            if other.phase == "pre" and other is not pre and _rivals(other, pre):
+            if other.phase == "pre" and other is not pre and is_rival(other):
                 message = (
                     f"The scans state no time, and their files' times are so close to that of pre scan {other.id} "
                     "that they may be those of a copy. If that is the right pre scan, choose it with `pair`."
@@ -102,23 +101,24 @@ def _time(scan: KnownScan) -> datetime:
     return scan.time
 
 
-def _can_serve(scan: KnownScan, post: KnownScan, layered: bool) -> bool:
+def _can_serve(scan: KnownScan, post: KnownScan, rules: Rules, past: Past) -> bool:
+    """Whether a scan can be the reference. A post scan can, for the next layer or for what is done to its film."""
     if scan.phase == "pre":
         return agree(scan.step_key, post.step_key)
-    remeasured = scan.step_key is not None and scan.step_key == post.step_key
-    return layered and scan.time < post.time and not remeasured
+    if scan.time >= post.time:
+        return False
+    if rules.film_change != "deposited":
+        labels = (past.film_changes[scan.id], scan.step_key, scan.film_words)
+        return labels != (rules.film_change, post.step_key, post.film_words)
+    return rules.reference == "previous" and not (scan.step_key and scan.step_key == post.step_key)
 
 
-def _is_another_film(scan: KnownScan, post: KnownScan) -> bool:
-    return not (agree(scan.step_key, post.step_key) and agree(scan.film_thickness, post.film_thickness))
-
-
-def _doubt(post: KnownScan, candidates: list[KnownScan], earlier: list[KnownScan], other_lots: set[str]) -> str | None:
+def _doubt(post: KnownScan, candidates: list[KnownScan], earlier: list[KnownScan], lots: set[str]) -> str | None:
     best, *others = candidates
-    if post.lot_key is None and best.lot_key is not None and len(other_lots) > 1:
-        lots = ", ".join(islice(dict.fromkeys(scan.lot for scan in candidates if scan.lot), 4))
-        return f"Ambiguous: it names no lot, and this wafer ID has pre scans in several lots ({lots})."
-    if post.lot_key and best.lot_key is None and other_lots and any(scan.lot_key for scan in others):
+    if post.lot_key is None and best.lot_key is not None and len(lots) > 1:
+        names = ", ".join(islice(dict.fromkeys(scan.lot for scan in candidates if scan.lot), 4))
+        return f"Ambiguous: it names no lot, and this wafer ID has pre scans in several lots ({names})."
+    if post.lot_key and best.lot_key is None and lots - {post.lot_key} and any(scan.lot_key for scan in others):
         return f"Ambiguous: the latest pre scan ({best.id}) names no lot, and this wafer ID is in several lots."
     if ties := [scan.id for scan in others if scan.time == best.time and same_line(scan.angle_deg, best.angle_deg)]:
         return f"Ambiguous: different pre scans have the same time ({', '.join([best.id, *ties])})."
@@ -132,12 +132,16 @@ def _is_finished(pre: KnownScan, earlier: list[KnownScan]) -> bool:
     return any(scan.phase == "post" and scan.time >= pre.time and same_wafer_and_step(scan, pre) for scan in earlier)
 
 
-def _without_earlier_scan(post: KnownScan, angle: float | None, history: Sequence[KnownScan]) -> Pair | Waiting:
+def _without_earlier_scan(
+    post: KnownScan, angle: float | None, history: Sequence[KnownScan], rules: Rules
+) -> Pair | Waiting:
     def first_two(phase: str, like: KnownScan) -> list[KnownScan]:
         scans = (scan for scan in history if scan.phase == phase and same_wafer_and_step(scan, like))
         return list(islice((scan for scan in scans if same_line(scan.angle_deg, angle)), 2))
 
     pres = first_two("pre", post)
+    if not pres and rules.assume_flat:
+        return Pair((), (post,))
     if not pres:
         labels = [post.lot and f"lot {post.lot}", post.step and f"step {post.step}"]
         labels.append(f"the {angle:g} degree line" if angle else "")

@@ -47,7 +47,7 @@ class Intake:
         self.on_health(self.source, health)
 
 
-def receive(store: Store, source: str, delivery: Delivery) -> None:
+def receive(store: Store, source: str, delivery: Delivery, by: str | None = None) -> None:
     modified_at = None
     with suppress(ValueError, OverflowError, OSError):  # A share can report any time at all.
         modified_at = None if delivery.modified is None else datetime.fromtimestamp(delivery.modified, UTC)
@@ -60,5 +60,6 @@ def receive(store: Store, source: str, delivery: Delivery) -> None:
         modified_at=modified_at,
         stamp=delivery.stamp,
         damage=delivery.damage,
+        by=by,
     )
     store.journal.append([event])

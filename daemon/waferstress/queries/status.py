@@ -57,6 +57,12 @@ def service_status(data_dir: Path, results_dir: Path, source_names: Iterable[str
     }
 
 
+def change_count(data_dir: Path) -> int:
+    """A number that moves with every arrival, result and decision. It is cheap enough to poll."""
+    with reading(data_dir) as db:
+        return progress.changes(db)
+
+
 def unapplied_settings(data_dir: Path) -> str | None:
     """A sentence if the running daemon still goes by an older content of its settings file."""
     in_force = read_health(data_dir).get("settings") if is_running(data_dir) else None

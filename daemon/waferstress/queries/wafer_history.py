@@ -1,57 +1,47 @@
-"""All that is known of one wafer, as `show` tells it."""
+"""All that is known of one wafer, as `show` and its page tell it."""
 
-import re
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from waferstress.errors import InputError
 from waferstress.pairing.similar import similar_ids
-from waferstress.scan import label_key
-from waferstress.store.ledger import Ledger, current_results, outstanding, reading, revisions, scans, scopes
-from waferstress.store.ledger.scopes import Scope
-from waferstress.store.ledger.states import Progress
+from waferstress.pipeline.publisher.contents import History, history_of
+from waferstress.store.ledger import reading, wafers
 
-History = dict[str, list[dict[str, Any]]]
+__all__ = ["History", "as_json", "wafer_history", "wafer_in_folder"]
 
 
-def wafer_history(data_dir: Path, wafer_id: str, lot: str | None) -> History:
-    """A wafer's results, its scans and what has no result, each oldest first. An unknown wafer raises InputError."""
+def wafer_history(data_dir: Path, wafer_id: str, lot: str | None = None, *, whole: bool = False) -> History:
+    """A wafer's results, scans and decisions. An unknown wafer raises InputError.
+
+    Unless it is wanted `whole`, it has only the latest lots, and the ends of a long series.
+    """
     with reading(data_dir) as db:
-        history = _history(db, label_key(wafer_id), label_key(lot) if lot else None)
-        if any(history.values()):
+        history = history_of(db, wafer_id, lot, whole=whole)
+        if history.results or history.scans or history.outstanding or history.queued:
             return history
-        similar = similar_ids(wafer_id, scans.wafer_ids(db))
+        similar = similar_ids(wafer_id, wafers.all_ids(db))
     hint = f"Similar IDs: {', '.join(similar)}" if similar else "`waferstress status` lists rejected files"
     raise InputError(f"no scan of wafer '{wafer_id}'{f' in lot {lot}' if lot else ''} is known. {hint}")
 
 
-def _history(db: Ledger, wafer_key: str, lot_key: str | None) -> History:
-    def in_lot(other: str | None) -> bool:
-        """What names no lot may belong to any."""
-        return not lot_key or not other or label_key(other) == lot_key
+def wafer_in_folder(data_dir: Path, folder: str) -> str | None:
+    """The ID of the wafer whose folder among the results has this name."""
+    with reading(data_dir) as db:
+        return wafers.in_folder(db, folder)
 
-    scope = Scope(frozenset([(wafer_key, lot_key)]))
-    entries = revisions.of_wafer(db, wafer_key, lot_key)
-    stored = sorted(scans.in_scope(db, scope), key=lambda scan: scan.known.time)
-    withdrawn = scans.withdrawn_among(stored, scopes.decisions_in(db, scope))
-    stuck = [*outstanding.waiting(db), *outstanding.set_aside(db)]
-    stuck = [item for item in stuck if label_key(item.wafer_id or "") == wafer_key and in_lot(item.lot)]
-    # A rejected file has no wafer, but its name often tells.
-    in_name = re.compile(rf"(?<![^\W_]){re.escape(wafer_key)}(?![^\W_])")
-    rejected = [item for item in outstanding.rejected(db) if in_name.search(label_key(item.name))]
+
+def as_json(history: History) -> dict[str, list[dict[str, Any]]]:
+    """What `show --json` prints."""
     return {
         "results": [
-            {"current": entry.standing.is_shown, "folder": entry.folder, "result": document}
-            for entry in entries
-            if entry.progress != Progress.PENDING and (document := current_results.document(db, entry.id))
+            {"current": each.standing.state == "current", "folder": each.folder, "result": each.document}
+            for each in history.results
         ],
-        "queued": [{"result_id": entry.id} for entry in entries if entry.progress == Progress.PENDING],
-        "scans": [
-            {"id": scan.known.id, "phase": scan.known.phase, "lot": scan.known.lot, "step": scan.known.step}
-            | {"withdrawn": scan.known.id in withdrawn}
-            | {"name": scan.file.name, "source": scan.file.source, "time": scan.known.time.isoformat()}
-            for scan in stored
-        ],
-        "outstanding": [asdict(item) for item in (*reversed(stuck), *reversed(rejected))],
+        "queued": [{"result_id": result_id} for result_id in history.queued],
+        "scans": [asdict(scan) for scan in history.scans],
+        "outstanding": [asdict(item) for item in history.outstanding],
+        "decisions": [asdict(decision) for decision in history.decisions],
+        "series": [asdict(link) for link in history.series],
     }

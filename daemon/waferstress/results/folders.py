@@ -14,7 +14,9 @@ SUMMARY_FILE = "summary.csv"
 INDEX_FILE = "index.html"
 
 _SAFE = re.compile(r"[A-Za-z0-9]([A-Za-z0-9_.-]{0,46}[A-Za-z0-9_-])?")
-_RESERVED = re.compile(rf"(con|prn|aux|nul|com\d|lpt\d)(\..*)?|{SUMMARY_FILE}|{INDEX_FILE}", re.IGNORECASE)
+_RESERVED = re.compile(
+    rf"(con|prn|aux|nul|com\d|lpt\d)(\..*)?|{SUMMARY_FILE}|{INDEX_FILE}|heartbeat\.js", re.IGNORECASE
+)
 
 
 def wafer_folder(wafer_id: str) -> str:

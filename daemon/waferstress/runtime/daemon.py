@@ -7,6 +7,7 @@ from pathlib import Path
 from waferstress.durable import make_folder
 from waferstress.errors import SettingsError
 from waferstress.runtime.health import HealthBoard
+from waferstress.runtime.heartbeat import Heartbeat
 from waferstress.runtime.owner import become_owner
 from waferstress.runtime.requests import Requests
 from waferstress.runtime.sources import RunningSources, build_sources
@@ -50,6 +51,7 @@ def run_daemon(settings_file: Path, requests: Requests) -> None:
     if all([daemon.sources.stop(deadline), daemon.stages.stop(deadline)]):
         store.close()
         lock.release()
+    daemon.heartbeat.stop(deadline)
     log.info("stopped")
 
 
@@ -57,6 +59,7 @@ class _Daemon:
     def __init__(self, store: Store, settings_file: Path, settings: Settings) -> None:
         self._store, self._settings_file, self._settings = store, settings_file, settings
         self.health = HealthBoard(store.data_dir)
+        self.heartbeat = Heartbeat(settings.results_dir)
         self.stages = RunningStages(store, settings, self.health)
         self.sources = RunningSources(store, self.health, on_arrival=lambda: self.stages.wake())
 
@@ -72,6 +75,7 @@ class _Daemon:
             stuck = ", ".join(self.stages.stuck_for(patience))
             self.health.problem("supervisor", f"stuck: {stuck}. Check the disks and shares" if stuck else None)
             self.health.write()
+            self.heartbeat.beat(self.health.count_problems())
             if watchdog and not stuck and time.monotonic() - last_fed > watchdog / 8:
                 notify("WATCHDOG=1")
                 last_fed = time.monotonic()

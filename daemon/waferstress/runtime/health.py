@@ -64,6 +64,10 @@ class HealthBoard:
                 del self._problems[stage]
             return True
 
+    def count_problems(self) -> int:
+        with self._lock:
+            return len(self._problems) + sum(not source["ok"] for source in self._sources.values())
+
     def write(self) -> None:
         for name, due in list(self._next_report.items()):
             if time.monotonic() > due:

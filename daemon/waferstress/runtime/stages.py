@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 from waferstress.pipeline import tasks
 from waferstress.pipeline.lost_results import FolderWatch
-from waferstress.pipeline.publisher import OverviewWriter, ReportWriter
+from waferstress.pipeline.publisher import OverviewWriter, ReportWriter, WaferPageWriter
 from waferstress.pipeline.scan_manager import ScanManager
 from waferstress.pipeline.worker import Worker
 from waferstress.runtime.health import HealthBoard
@@ -28,7 +28,10 @@ class RunningStages:
         # From the last stage to the first, since each wakes those that follow it.
         pages = [
             self._start("reports", lambda run: ReportWriter(store, results_dir, run).step, niceness=_PAGES_NICENESS),
-            self._start("overview", lambda run: OverviewWriter(store, results_dir, run).step, niceness=_PAGES_NICENESS),
+            self._start("overview", lambda run: OverviewWriter(store, settings, run).step, niceness=_PAGES_NICENESS),
+            self._start(
+                "wafer pages", lambda run: WaferPageWriter(store, settings, run).step, niceness=_PAGES_NICENESS
+            ),
         ]
         slow = self._start(
             "long analysis", lambda run: Worker(store, settings, run, troublesome=True).step, pages, tasks.ANALYSING

@@ -43,8 +43,13 @@ def load_settings(flag: Path | None, *, required: bool = True) -> Settings:
     faults = [(place, f"holds a control character; {_BACKSLASH_CURE}") for place in _control_characters(tables, ())]
     faults += [((key,), "is not a known setting; check its spelling") for key in tables.keys() - Settings.model_fields]
     known = {key: value for key, value in tables.items() if key in Settings.model_fields}
-    if isinstance(recipes := known.get("recipes"), dict) and len(set(map(label_key, recipes))) < len(recipes):
-        faults.append((("recipes",), "two names differ only in case"))
+    # The environment's names are in lower case, so the file's must be too until the two are merged.
+    spellings = {}
+    if isinstance(recipes := known.get("recipes"), dict):
+        spellings = {label_key(name): name.strip() for name in recipes}
+        known["recipes"] = {label_key(name): recipe for name, recipe in recipes.items()}
+        if len(spellings) < len(recipes):
+            faults.append((("recipes",), "two names differ only in case"))
     try:
         settings = Settings(**known)
     except pydantic.ValidationError as error:
@@ -54,6 +59,7 @@ def load_settings(flag: Path | None, *, required: bool = True) -> Settings:
     else:
         settings.data_dir = path.parent / settings.data_dir.expanduser()
         settings.results_dir = path.parent / settings.results_dir.expanduser()
+        settings.recipes = {spellings.get(key, key): recipe for key, recipe in settings.recipes.items()}
         faults += _unknown_substrates(settings)
     if faults:
         overrides = [name for name in os.environ if name.startswith("WAFERSTRESS_") and name != "WAFERSTRESS_CONFIG"]

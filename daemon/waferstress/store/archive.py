@@ -59,6 +59,10 @@ class Archive:
             raise InputError(f"{path} fails its checksum; {cure}")
         return data
 
+    def remove(self, sha256: str) -> None:
+        """Only for an earlier save of a growing table, all of whose rows are archived by themselves."""
+        self._path(sha256).unlink(missing_ok=True)
+
     def sweep(self) -> None:
         """Remove what a killed `put` has left."""
         for leftover in self.folder.glob(".*.tmp"):

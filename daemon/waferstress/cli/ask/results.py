@@ -2,13 +2,12 @@
 
 import codecs
 import sys
-from datetime import date, datetime, timedelta
 from typing import Annotated, Literal
 
 import typer
 
 from waferstress.cli.common import ConfigFlag, JsonFlag
-from waferstress.errors import SettingsError
+from waferstress.errors import InputError, SettingsError
 
 
 def results(
@@ -27,12 +26,16 @@ def results(
     config: ConfigFlag = None,
 ) -> None:
     """List the current results, by the time of the post scan."""
-    from waferstress.queries.results import Filter, current_rows, documents
+    from waferstress.queries.results import Filter, current_rows, documents, filter_from
     from waferstress.results.result import to_json
     from waferstress.settings.load import load_settings
 
-    wanted = Filter(wafer, lot, _moment("--since", since, end=False), _moment("--until", until, end=True), status)
-    data_dir = load_settings(config).data_dir
+    try:
+        wanted = filter_from(wafer, lot, since, until, status)
+    except InputError as error:
+        raise SettingsError(f"--{error}") from None
+    settings = load_settings(config)
+    data_dir = settings.data_dir
     rows = current_rows(data_dir, wanted)
     if output == "json":
         print("[", end="")
@@ -43,7 +46,8 @@ def results(
         from waferstress.reports.summary import summary_csv
 
         # Excel needs the byte-order mark in a file, while a program at the end of a pipe would trip over it.
-        sys.stdout.buffer.write(summary_csv(rows).removeprefix(b"" if sys.stdout.seekable() else codecs.BOM_UTF8))
+        table = summary_csv(rows, settings.summary.header_keys)
+        sys.stdout.buffer.write(table.removeprefix(b"" if sys.stdout.seekable() else codecs.BOM_UTF8))
     elif rows:
         from waferstress.cli.display import print_rows
 
@@ -61,27 +65,13 @@ def show(
 ) -> None:
     """One wafer's results, earlier revisions and scans, or why it has no result."""
     from waferstress.cli.display import print_history
-    from waferstress.queries.wafer_history import wafer_history
+    from waferstress.queries import wafer_history
     from waferstress.results.result import to_json
     from waferstress.settings.load import load_settings
 
     settings = load_settings(config)
-    history = wafer_history(settings.data_dir, wafer, lot)
+    history = wafer_history.as_json(wafer_history.wafer_history(settings.data_dir, wafer, lot, whole=True))
     if as_json:
         print(to_json(history))
     else:
         print_history(history, settings.results_dir)
-
-
-def _moment(flag: str, text: str | None, *, end: bool) -> datetime | None:
-    """With `end`, the first moment after what the text names."""
-    if text is None:
-        return None
-    try:
-        moment = datetime.fromisoformat(text.strip())
-        if end:
-            whole_day = len(text.strip()) <= len(date.min.isoformat())
-            moment += timedelta(days=1) if whole_day else timedelta(milliseconds=1)
-        return moment.astimezone()
-    except (ValueError, OverflowError):
-        raise SettingsError(f"{flag}: '{text}' is no date; write it like 2026-03-02 or '2026-03-02 14:00'") from None

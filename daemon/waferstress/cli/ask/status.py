@@ -48,6 +48,8 @@ def _print(state: dict[str, Any], most: int | None) -> None:
         "Rejected files": state["rejected"],
         "Pairs set aside": state["set_aside"],
         "Post scans without a result": [scan for scan in state["waiting"] if scan["phase"] == "post"],
+        "Thicknesses without a film": [item for item in state["waiting"] if item["phase"] == "thickness"],
+        "Files still being written": [item for item in state["waiting"] if item["phase"] is None],
         "Pre scans waiting for their post scans": [scan for scan in state["waiting"] if scan["phase"] == "pre"],
     }
     for title, items in lists.items():

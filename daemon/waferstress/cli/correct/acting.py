@@ -1,7 +1,9 @@
 """What the commands that write have in common: becoming the service's user, and telling what came of an action."""
 
+import getpass
 import hashlib
 import logging
+import os
 from collections.abc import Iterable
 from contextlib import AbstractContextManager
 from pathlib import Path
@@ -26,8 +28,9 @@ def workspace_for(config: Path | None) -> "AbstractContextManager[Workspace]":
 
     settings = load_settings(config)
     logging.getLogger("waferstress").addHandler(logging.NullHandler())  # A command tells its own story.
+    by = _who()
     become_owner(settings.data_dir)
-    return open_workspace(settings, with_progress)
+    return open_workspace(settings, with_progress, by)
 
 
 def scan_name(text: str) -> "ScanName":
@@ -55,6 +58,13 @@ def tell(*outcomes: "Outcome") -> NoReturn:
 def complain(word: str, messages: Iterable[str]) -> None:
     for message in messages:
         typer.echo(f"{word}: {plain(message)}", err=True)
+
+
+def _who() -> str | None:
+    try:
+        return os.environ.get("SUDO_USER") or getpass.getuser()
+    except (KeyError, OSError):  # A user without a name.
+        return None
 
 
 def _tell_of(result: "Revised") -> None:

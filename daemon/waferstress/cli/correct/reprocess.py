@@ -2,19 +2,17 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from waferstress.cli.common import ConfigFlag
-from waferstress.cli.correct.acting import complain, tell, workspace_for
+from waferstress.cli.correct.acting import tell, workspace_for
 from waferstress.cli.flag_groups import Given
 from waferstress.cli.input_flags import choices, with_input_flags
-from waferstress.errors import InputError, SettingsError
+from waferstress.errors import SettingsError
 
-if TYPE_CHECKING:
-    from waferstress.actions.reprocess import Request, Selection
-    from waferstress.recipes import Choices
+_MOST_BYTES = 64 * 2**20
 
 
 @with_input_flags
@@ -24,6 +22,8 @@ def reprocess(
     lot: Annotated[str | None, typer.Option(metavar="ID", help="This lot only; without a wafer, all of it.")] = None,
     step: Annotated[str | None, typer.Option(metavar="NAME", help="This step only.")] = None,
     result: Annotated[str | None, typer.Option(metavar="ID", help="This result only.")] = None,
+    every_film: Annotated[bool, typer.Option("--all", help="Every film that matches, if there are several.")] = False,
+    recipe: Annotated[str | None, typer.Option(metavar="NAME", help="This recipe, whichever the scans name.")] = None,
     thicknesses: Annotated[
         Path | None, typer.Option(metavar="CSV", help="With the columns wafer_id and film_thickness (nm).")
     ] = None,
@@ -36,6 +36,7 @@ def reprocess(
 ) -> None:
     """Make a new revision with other inputs, or with today's recipe. Corrections last."""
     from waferstress.actions import reprocess as action
+    from waferstress.actions.thicknesses import apply_thicknesses
     from waferstress.settings.load import load_settings
 
     if not (wafer or lot or result or thicknesses):
@@ -46,34 +47,20 @@ def reprocess(
         raise SettingsError("--reread takes whole wafers, since their results share scans; name a wafer or --lot")
     settings = load_settings(config)
     given = choices(input_flags, settings.book())
-    selection = action.Selection(wafer or "*", lot, step, result)
-    requests = _listed(thicknesses, selection, given) if thicknesses else [action.Request(selection, given)]
+    selection = action.Selection(wafer or "*", lot, step, result, every_film)
+    request = action.Request(selection, given, recipe)
+    listed = _bytes_of(thicknesses) if thicknesses else b""
     with workspace_for(config) as workspace:
+        if thicknesses:
+            tell(apply_thicknesses(workspace, listed, str(thicknesses), selection, request, forget=forget))
         if not reread:
-            tell(action.reprocess(workspace, requests, forget=forget))
+            tell(action.reprocess(workspace, [request], forget=forget))
         # The new reading may move the scans to other wafers, and then nothing is left to match.
         first = action.reread(workspace, selection)
-        second = action.reprocess(workspace, [replace(requests[0], if_none_match=None)], forget=forget)
-        tell(first, second)
+        tell(first, action.reprocess(workspace, [replace(request, if_none_match=None)], forget=forget))
 
 
-def _listed(path: Path, selection: "Selection", given: "Choices") -> "list[Request]":
-    from waferstress.actions.reprocess import Request
-    from waferstress.formats.thickness_list import read_thickness_list
-    from waferstress.pairing.values import agree
-    from waferstress.scan import label_key
-
-    requests = []
-    for row in read_thickness_list(path):
-        labels = ((row.lot, selection.lot), (row.step, selection.step))
-        if not all(agree(own and label_key(own), asked and label_key(asked)) for own, asked in labels):
-            continue
-        if not row.metres:
-            complain("Warning", [f"{path}, line {row.line}: no thickness for {row.wafer}"])
-            continue
-        chosen = replace(selection, wafer=row.wafer, lot=row.lot or selection.lot, step=row.step or selection.step)
-        fault = f"{path}, line {row.line}: wafer {row.wafer} has no result to correct"
-        requests.append(Request(chosen, given.model_copy(update=row.metres), fault))
-    if not requests:
-        raise InputError(f"{path} has no thickness for the wafers asked for")
-    return requests
+def _bytes_of(path: Path) -> bytes:
+    """As much of a file as any list may have and a little more, so that its reader can refuse one that is too long."""
+    with path.open("rb") as file:
+        return file.read(_MOST_BYTES)

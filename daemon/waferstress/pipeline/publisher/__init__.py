@@ -1,6 +1,7 @@
-"""The last stage: it writes the reports, the summary and the index. No result ever waits for these."""
+"""The last stage: it writes every page, and the summary. No result ever waits for these."""
 
 from waferstress.pipeline.publisher.overview import OverviewWriter
 from waferstress.pipeline.publisher.reports import ReportWriter
+from waferstress.pipeline.publisher.wafer_pages import WaferPageWriter
 
-__all__ = ["OverviewWriter", "ReportWriter"]
+__all__ = ["OverviewWriter", "ReportWriter", "WaferPageWriter"]

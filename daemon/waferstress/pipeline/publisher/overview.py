@@ -3,14 +3,14 @@
 import math
 import time
 from dataclasses import dataclass, field
-from pathlib import Path
 
 from waferstress.durable import make_folder
 from waferstress.errors import StoreError, explain
-from waferstress.pipeline import tasks
+from waferstress.pipeline.publisher import tasks
 from waferstress.pipeline.publisher.files import replace_page
 from waferstress.pipeline.publisher.memory import release_freed_memory
 from waferstress.pipeline.running import Run
+from waferstress.settings.model import Settings
 from waferstress.store.ledger import outstanding, progress
 from waferstress.store.store import Store
 
@@ -18,7 +18,7 @@ from waferstress.store.store import Store
 @dataclass
 class OverviewWriter:
     store: Store
-    results_dir: Path
+    settings: Settings
     run: Run
     _shown: int | None = None
     """The ledger's count of changes when the pages were last drawn."""
@@ -46,7 +46,7 @@ class OverviewWriter:
         started = time.monotonic()
         with self.store.ledger() as db:
             good_until = outstanding.next_overdue(db, after=time.time()) or math.inf
-        self._unwritten = self.run(tasks.draw_overview, self.store.data_dir)
+        self._unwritten = self.run(tasks.draw_overview, self.store.data_dir, self.settings.summary.header_keys)
         self._shown, self._good_until = changes, good_until
         # With many results the pages take seconds, and must not become the daemon's main work.
         self._not_before = time.monotonic() + min(max(3 * (time.monotonic() - started), 0.5), 8)
@@ -55,8 +55,8 @@ class OverviewWriter:
         faults = []
         for name, data in list(self._unwritten.items()):
             try:
-                make_folder(self.results_dir)
-                replace_page(self.store, self.results_dir / name, data)
+                make_folder(self.settings.results_dir)
+                replace_page(self.store, self.settings.results_dir / name, data)
                 self._left[name] = self._stamp(name)
                 del self._unwritten[name]
             except OSError as error:
@@ -66,7 +66,7 @@ class OverviewWriter:
 
     def _stamp(self, name: str) -> tuple[int, int] | None:
         try:
-            status = (self.results_dir / name).stat()
+            status = (self.settings.results_dir / name).stat()
         except OSError:
             return None
         return status.st_size, status.st_mtime_ns

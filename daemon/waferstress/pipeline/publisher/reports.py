@@ -1,11 +1,11 @@
-"""Draws each result's report.html, the newest first."""
+"""Draws each result's report.html, the newest first, and again when the result is superseded or withdrawn."""
 
 import logging
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from waferstress.errors import StoreError, explain
-from waferstress.pipeline import tasks
+from waferstress.pipeline.publisher import tasks
+from waferstress.pipeline.publisher.contents import standing_of
 from waferstress.pipeline.publisher.files import replace_page
 from waferstress.pipeline.publisher.retries import Retries
 from waferstress.pipeline.running import Run, TaskError, with_a_second_try
@@ -26,35 +26,27 @@ class ReportWriter:
     _retries: Retries = field(default_factory=Retries)
 
     def step(self) -> bool:
-        """Draw one report. False when none is due. One that can't be written waits, and lets the others pass."""
-        with self.store.ledger() as db:
-            queue = jobs.reports_to_draw(db, most=len(self._retries) + 1)
-        if len(queue) <= len(self._retries):
-            self._retries.keep_only({entry.id for entry in queue})
-        queue.sort(key=lambda entry: entry.id in self._retries)
-        entry = next((entry for entry in queue if self._retries.is_due(entry.id)), None)
-        if entry is None:
-            if cause := self._retries.first_cause():
-                raise StoreError(f"not every report can be written: {cause}")
-            return False
-        try:
-            self.draw(entry)
-        except OSError as error:
-            self._retries.failed(entry.id, explain(error))
-            raise StoreError(f"not every report can be written: {self._retries.first_cause()}") from error
-        return True
+        """Draw one report. False when none is due."""
+        return self._retries.write_one(self._queue, self._draw)
 
-    def draw(self, entry: Entry) -> bool:
-        """Give a result its report unless it has one, and say whether it could be drawn."""
+    def _queue(self, most: int) -> dict[str, Entry]:
+        with self.store.ledger() as db:
+            return {entry.id: entry for entry in jobs.reports_to_draw(db, most)}
+
+    def _draw(self, entry: Entry) -> None:
         folder, state = self.results_dir / entry.folder, Report.DRAWN
-        if not (folder / REPORT_FILE).is_file():
+        # An old result that was cleared away needs no notice that it is superseded.
+        is_outdated = entry.report == Report.OUTDATED and (folder.exists() or not self.results_dir.exists())
+        if is_outdated or (entry.report == Report.DUE and not (folder / REPORT_FILE).is_file()):
             (folder / RESULT_FILE).stat()  # A share that is away may come back, which is no fault of the drawing.
+            with self.store.ledger() as db:
+                standing = standing_of(db, entry)
             try:
-                replace_page(self.store, folder / REPORT_FILE, with_a_second_try(self.run, tasks.draw_report, folder))
+                for name, data in with_a_second_try(self.run, tasks.draw_report, folder, standing).items():
+                    replace_page(self.store, folder / name, data)
             except TaskError as error:
                 (folder / RESULT_FILE).stat()
                 log.error("%s: no report, because %s", entry.folder, error)
                 state = Report.FAILED
         with self.store.ledger() as db:
-            jobs.mark_report(db, entry.id, state)
-        return state == Report.DRAWN
+            jobs.mark_report(db, entry, state)

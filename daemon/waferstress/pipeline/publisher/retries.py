@@ -1,8 +1,14 @@
-"""Remembers which pages could not be written, so that each is tried again less and less often."""
+"""Works through a queue of pages so that one which can't be written waits, ever longer, and lets the others pass."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from time import monotonic
+from typing import TypeVar
 
+from waferstress.errors import StoreError, explain
+from waferstress.pipeline.running import TaskError
+
+T = TypeVar("T")
 _FIRST_PAUSE_SECONDS = 1.0
 _LONGEST_PAUSE_SECONDS = 300.0
 
@@ -18,22 +24,27 @@ class Retries:
     def __init__(self) -> None:
         self._failures: dict[str, _Failure] = {}
 
-    def __len__(self) -> int:
-        return len(self._failures)
+    def write_one(self, queue: Callable[[int], Mapping[str, T]], write: Callable[[T], object]) -> bool:
+        """Write the next page, and say whether there was one. Raises StoreError while only failing pages are left.
 
-    def __contains__(self, key: str) -> bool:
-        return key in self._failures
-
-    def is_due(self, key: str) -> bool:
-        return key not in self._failures or self._failures[key].next_try <= monotonic()
-
-    def failed(self, key: str, cause: str) -> None:
-        last = self._failures.get(key)
-        pause = min(2 * last.pause, _LONGEST_PAUSE_SECONDS) if last else _FIRST_PAUSE_SECONDS
-        self._failures[key] = _Failure(cause, pause, monotonic() + pause)
-
-    def keep_only(self, keys: set[str]) -> None:
-        self._failures = {key: failure for key, failure in self._failures.items() if key in keys}
-
-    def first_cause(self) -> str | None:
-        return next((failure.cause for failure in self._failures.values()), None)
+        `queue` gives at most so many pages, by their keys.
+        """
+        pages = queue(len(self._failures) + 1)
+        if len(pages) <= len(self._failures):
+            self._failures = {key: failure for key, failure in self._failures.items() if key in pages}
+        untried = [key for key in pages if key not in self._failures]
+        due = [key for key in pages if key in self._failures and self._failures[key].next_try <= monotonic()]
+        for key in (untried or due)[:1]:
+            try:
+                write(pages[key])
+                self._failures.pop(key, None)
+                return True
+            except ChildProcessError:
+                raise
+            except (OSError, TaskError) as error:
+                last = self._failures.get(key)
+                pause = min(2 * last.pause, _LONGEST_PAUSE_SECONDS) if last else _FIRST_PAUSE_SECONDS
+                self._failures[key] = _Failure(explain(error), pause, monotonic() + pause)
+        if self._failures and not untried:
+            raise StoreError(f"not every page can be written: {next(iter(self._failures.values())).cause}")
+        return bool(untried)

@@ -1,13 +1,15 @@
 """How one revision differs from the last, in words."""
 
 from waferstress.inputs import describe_input
+from waferstress.scan import label_key
 from waferstress.store.events import Planned, ScanFile
 
 
 def describe_changes(old: Planned, new: Planned) -> tuple[str, ...]:
+    sides = (("pre", old.pre, new.pre), ("post", old.post, new.post), ("untreated", old.before_step, new.before_step))
     changes = [
         f"{phase} scan: {_files(before)} -> {_files(after)}"
-        for phase, before, after in (("pre", old.pre, new.pre), ("post", old.post, new.post))
+        for phase, before, after in sides
         if _files(before) != _files(after)
     ]
     changes += [
@@ -15,6 +17,8 @@ def describe_changes(old: Planned, new: Planned) -> tuple[str, ...]:
         for name, before in vars(old.inputs).items()
         if (after := getattr(new.inputs, name)) != before
     ]
+    if label_key(old.recipe) != label_key(new.recipe):
+        changes.append(f"recipe: {old.recipe} -> {new.recipe}")
     codes_before, codes_after = ({warning.code for warning in plan.warnings} for plan in (old, new))
     changes += [f"new warning: {code}" for code in sorted(codes_after - codes_before)]
     changes += [f"warning gone: {code}" for code in sorted(codes_before - codes_after)]
@@ -22,4 +26,4 @@ def describe_changes(old: Planned, new: Planned) -> tuple[str, ...]:
 
 
 def _files(files: tuple[ScanFile, ...]) -> str:
-    return ", ".join(f"{file.name} ({file.scan_id})" for file in files)
+    return ", ".join(f"{file.name} ({file.scan_id})" for file in files) or "none"

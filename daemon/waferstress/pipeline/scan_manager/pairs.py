@@ -1,17 +1,22 @@
 """The pairs among the stored scans of one scope, as the rules and people's decisions give them."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import timedelta
+from functools import cache, cached_property
 
+from waferstress.inputs import Caution
+from waferstress.pairing.films import films_of
 from waferstress.pairing.manager import pair_scans
 from waferstress.pairing.values import KnownScan, Pair, Rules, Waiting
-from waferstress.recipes import RecipeBook
+from waferstress.pipeline.scan_manager.corrections import Corrections
+from waferstress.settings.model import Settings
 from waferstress.store.events import Corrected, Decision, Paired
 from waferstress.store.ledger import Ledger, scans, scopes
 from waferstress.store.ledger.scans import StoredScan
 from waferstress.store.ledger.scopes import Scope
+
+RulesOf = Callable[[str | None], Rules]
 
 
 @dataclass(frozen=True)
@@ -20,33 +25,38 @@ class Pairing:
 
     scope: Scope
     scans: Mapping[str, StoredScan]
-    decisions: Sequence[Decision]
+    corrections: Corrections
     pairs: Sequence[Pair]
     waiting: Sequence[Waiting]
 
+    @cached_property
+    def films(self) -> list[list[Pair]]:
+        return films_of(self.pairs)
+
     def corrections_of(self, posts: Iterable[KnownScan]) -> list[Corrected]:
-        """The corrections that were made for these post scans under any of their ids, oldest first."""
-        found = dict(entry for id in ids_of(posts) for entry in self._corrections.get(id, ()))
-        return [found[position] for position in sorted(found)]
+        """People's corrections of these post scans, and the thicknesses that were measured of their film."""
+        posts = list(posts)
+        own = self.corrections.of(posts)
+        shared = (each for post in posts for each in self._measured.get(post.id, ()))
+        return [*{each.row: each for each in shared}.values(), *(each for each in own if not each.row)]
 
     @cached_property
-    def _corrections(self) -> Mapping[str, list[tuple[int, Corrected]]]:
-        by_scan = defaultdict(list)
-        for position, decision in enumerate(self.decisions):
-            if isinstance(decision, Corrected):
-                for scan_id in decision.posts:
-                    by_scan[scan_id].append((position, decision))
-        return by_scan
+    def _measured(self) -> Mapping[str, list[Corrected]]:
+        by_post: dict[str, list[Corrected]] = {}
+        for film in self.films if self.corrections.has_measurements else ():
+            posts = [post for pair in film for post in pair.post]
+            measured = [each for each in self.corrections.of(posts) if each.row]
+            by_post.update(dict.fromkeys((post.id for post in posts), measured))
+        return by_post
 
 
-def pair_scope(db: Ledger, scope: Scope, book: RecipeBook) -> Pairing:
+def pair_scope(db: Ledger, scope: Scope, rules_of: RulesOf) -> Pairing:
     """Pair a scope. The answer's scope is wider where a lot turns out to depend on its wafer ID's other lots."""
     stored = {scan.known.id: scan for scan in scans.in_scope(db, scope)}
     decisions = scopes.decisions_in(db, scope)
-    withdrawn = scans.withdrawn_among(stored.values(), decisions)
-    known = [scan.known for id, scan in stored.items() if id not in withdrawn]
-    by_hand = [(decision.pre, decision.post) for decision in decisions if isinstance(decision, Paired)]
-    pairs, waiting = pair_scans(known, lambda recipe: rules_of(book, recipe), by_hand)
+    withdrawn, corrections = scans.withdrawn_among(stored.values(), decisions), Corrections(decisions)
+    known = [corrections.applied_to(scan.known) for id, scan in stored.items() if id not in withdrawn]
+    pairs, waiting = pair_scans(known, rules_of, _by_hand(decisions))
 
     def is_inside(scan: KnownScan) -> bool:
         return scope.holds(scan.wafer_key, scan.lot_key)
@@ -57,15 +67,36 @@ def pair_scope(db: Ledger, scope: Scope, book: RecipeBook) -> Pairing:
     unsettled = {wait.scan.wafer_key for wait in waiting if wait.scan.phase == "post"}
     unsettled |= {scan.wafer_key for pair in pairs for scan in pair.pre if not is_inside(scan)}
     if wafers := unsettled & {scan.wafer_key for scan in known if not is_inside(scan)}:
-        return pair_scope(db, scopes.scope_around(db, [*scope.groups, *((wafer, None) for wafer in wafers)]), book)
-    return Pairing(scope, stored, decisions, pairs, waiting)
+        return pair_scope(db, scopes.scope_around(db, [*scope.groups, *((wafer, None) for wafer in wafers)]), rules_of)
+    if twins := scans.twins_in(db, scope):
+        pairs = [_minding_twins(pair, twins) for pair in pairs]
+    return Pairing(scope, stored, corrections, pairs, waiting)
 
 
-def rules_of(book: RecipeBook, name: str | None) -> Rules:
-    recipe = book.recipe(name)
-    return Rules(tuple(sorted({angle % 180 for angle in recipe.angles or ()})), recipe.reference)
+def pairing_rules(settings: Settings) -> RulesOf:
+    """The rules for each recipe's name."""
+    book, max_age = settings.book(), timedelta(days=settings.pairing.max_age_days)
+
+    @cache
+    def rules_of(name: str | None) -> Rules:
+        recipe = book.recipe(name)
+        inputs = book.analysis.then(recipe)
+        angles = tuple(sorted({angle % 180 for angle in recipe.angles or ()}))
+        return Rules(angles, recipe.reference, inputs.film_change or "deposited", bool(inputs.assume_flat), max_age)
+
+    return rules_of
 
 
-def ids_of(scans: Iterable[KnownScan]) -> set[str]:
-    """Every id that these scans have or have had."""
-    return {id for scan in scans for id in (scan.id, *scan.former_ids)}
+def _by_hand(decisions: Sequence[Decision]) -> list[tuple[str | None, str]]:
+    return [(None if each.undo else each.pre, each.post) for each in decisions if isinstance(each, Paired)]
+
+
+def _minding_twins(pair: Pair, twins: Mapping[str, KnownScan]) -> Pair:
+    for scan in (*pair.post, *pair.pre, *pair.before_step):
+        if twin := twins.get(scan.id):
+            message = (
+                f"The {scan.phase} scan {scan.name} has the very same points as {twin.name} ({twin.id}) of wafer "
+                f"{twin.wafer_id}, so one of the two has the wrong ID. Withdraw that one."
+            )
+            return replace(pair, warnings=(*pair.warnings, Caution("same_scan", message)))
+    return pair

@@ -1,13 +1,19 @@
 """The files that sources have delivered, and how far each has been read."""
 
 import json
+import time
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Literal
 
-from waferstress.store.events import Facts, Read
+from waferstress.store.events import Facts, Read, TableSave
 from waferstress.store.ledger.connection import Ledger, glob
 
-_ARRIVAL = "SELECT rowid, id, source, name, sha256, damage, state, options FROM arrivals"
+_REST_SECONDS = 300
+"""After this long, a table's last row is taken as whole although it has no line end."""
+_ARRIVAL = (
+    "SELECT rowid, id, source, name, sha256, damage, state, options, row, place, file_time, reader != '' FROM arrivals"
+)
 
 
 @dataclass(frozen=True)
@@ -21,6 +27,11 @@ class Arrival:
     state: str
     last_options: str | None
     """The format options that it was last read with, as JSON."""
+    row: int | None
+    place: str | None
+    file_time: float
+    was_refused: bool | None
+    """Its last reading ended for a reason that lay in the file, not in a crash."""
 
 
 def stamps(db: Ledger, source: str) -> dict[str, str]:
@@ -31,11 +42,63 @@ def next_to_read(db: Ledger) -> Arrival | None:
     for state in ("unread", "retry"):
         if row := db.execute(f"{_ARRIVAL} WHERE state = ? ORDER BY rowid LIMIT 1", (state,)).fetchone():
             return Arrival(*row)
-    return None
+    query = f"{_ARRIVAL} WHERE state = 'resting' AND received_at < ? LIMIT 1"
+    row = db.execute(query, (time.time() - _REST_SECONDS,)).fetchone()
+    return Arrival(*row) if row else None
+
+
+def with_id(db: Ledger, arrival_id: str) -> Arrival | None:
+    row = db.execute(f"{_ARRIVAL} WHERE id = ?", (arrival_id,)).fetchone()
+    return Arrival(*row) if row else None
+
+
+def known_as(db: Ledger, id: str) -> Arrival | None:
+    """The first copy of the scan that has or had an id, or else the file with that id."""
+    query = f"{_ARRIVAL} WHERE id IN (SELECT arrival FROM identities WHERE known_as = :id) AND facts NOT NULL"
+    row = db.execute(f"{query} ORDER BY id IN (SELECT part FROM growth), scan_id != :id, rowid", {"id": id}).fetchone()
+    return Arrival(*row) if row else with_id(db, id)
+
+
+def latest(db: Ledger, most: int) -> list[Arrival]:
+    return [Arrival(*row) for row in db.execute(f"{_ARRIVAL} ORDER BY rowid DESC LIMIT ?", (most,)).fetchall()]
+
+
+def outcome_of(db: Ledger, id: str) -> tuple[float, Literal["table", "thicknesses"] | None, str | None, str | None]:
+    """When a file arrived, what it holds if that is no scan, why it was rejected, and its scan's facts as JSON."""
+    row = db.execute("SELECT received_at, holds, reason, facts FROM arrivals WHERE id = ?", (id,)).fetchall()[0]
+    return row[0], row[1], row[2], row[3]
+
+
+def copies_of(db: Ledger, scan_id: str) -> list[Arrival]:
+    return [Arrival(*row) for row in db.execute(f"{_ARRIVAL} WHERE scan_id = ?", (scan_id,))]
+
+
+def rejected_named(db: Ledger, text: str, sha256: str | None) -> list[Arrival]:
+    """The rejected files that a person may mean by an id, a file or a file's name."""
+    query = (
+        f"{_ARRIVAL} WHERE state IN ('rejected', 'retry') AND id IN (SELECT id FROM standing WHERE id = arrivals.id)"
+        " AND (id = :text OR sha256 = :sha256"
+        " OR :sha256 IS NULL AND (name = :text OR substr(name, :end) = '/' || :text))"
+    )
+    return [Arrival(*row) for row in db.execute(query, {"text": text, "sha256": sha256, "end": -len(text) - 1})]
+
+
+def last_save(db: Ledger, source: str, name: str) -> tuple[Arrival, TableSave] | None:
+    """The save of a table that was read last."""
+    row = db.execute("SELECT arrival, save FROM saves WHERE source = ? AND name = ?", (source, name)).fetchone()
+    arrival = with_id(db, row["arrival"]) if row else None
+    return (arrival, TableSave.model_validate_json(row["save"])) if arrival else None
+
+
+def is_only_owner(db: Ledger, arrival: Arrival) -> bool:
+    """Whether no other arrival has these bytes."""
+    return not db.execute(
+        "SELECT 1 FROM arrivals WHERE sha256 = ? AND id != ?", (arrival.sha256, arrival.id)
+    ).fetchone()
 
 
 def earlier_under_its_name(db: Ledger, arrival: Arrival, most: int) -> list[Arrival]:
-    query = f"{_ARRIVAL} WHERE source = ? AND name = ? AND rowid < ? ORDER BY rowid DESC LIMIT ?"
+    query = f"{_ARRIVAL} WHERE source = ? AND name = ? AND row IS NULL AND rowid < ? ORDER BY rowid DESC LIMIT ?"
     return [Arrival(*row) for row in db.execute(query, (arrival.source, arrival.name, arrival.position, most))]
 
 

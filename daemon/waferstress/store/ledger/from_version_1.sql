@@ -12,11 +12,12 @@ INSERT INTO documents SELECT * FROM old_documents;
 
 INSERT INTO arrivals (
     rowid, id, source, name, sha256, received_at, file_time, restored_at, damage, state, reader, options, reason,
-    facts, scan_id, wafer_key, lot_key, scan_time
+    facts, scan_id, wafer_key, lot_key, holds, scan_time
 )
 SELECT
     rowid, id, source, name, sha256, received_at, file_time, restored_at, damage, state, reader, options, reason,
-    facts, scan_id, wafer_key, lot_key, coalesce(strftime('%s', json_extract(facts, '$.measured_at')), file_time)
+    facts, scan_id, wafer_key, lot_key, iif(facts IS NULL, NULL, 'scan'),
+    coalesce(strftime('%s', json_extract(facts, '$.measured_at')), file_time)
 FROM old_arrivals;
 
 INSERT INTO identities SELECT id, scan_id, 0 FROM old_arrivals WHERE scan_id IS NOT NULL;

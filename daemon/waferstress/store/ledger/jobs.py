@@ -3,10 +3,11 @@
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import islice
 
 from waferstress.results.result import Document
 from waferstress.store.events import Planned
-from waferstress.store.ledger import progress, revisions
+from waferstress.store.ledger import progress, revisions, stale_pages
 from waferstress.store.ledger.connection import Ledger
 from waferstress.store.ledger.revisions import SELECT_ENTRY, Entry, as_entry
 from waferstress.store.ledger.states import Report
@@ -76,13 +77,19 @@ def redo(db: Ledger, result_ids: Iterable[str]) -> None:
 
 
 def reports_to_draw(db: Ledger, most: int) -> list[Entry]:
-    """The results that lack their report, the newest first."""
-    query = f"{SELECT_ENTRY} WHERE progress = 'done' AND report = 'due' ORDER BY rowid DESC LIMIT ?"
-    return [as_entry(row) for row in db.execute(query, (most,))]
+    """The results that lack their report, and then those whose report is outdated; each the newest first."""
+    query = f"{SELECT_ENTRY} WHERE progress = 'done' AND report = ? ORDER BY rowid DESC LIMIT ?"
+    rows = (row for state in (Report.DUE, Report.OUTDATED) for row in db.execute(query, (state, most)).fetchall())
+    return [as_entry(row) for row in islice(rows, most)]
 
 
-def mark_report(db: Ledger, result_id: str, report: Report) -> None:
-    db.execute("UPDATE results SET report = ? WHERE id = ? AND progress = 'done'", (report, result_id))
+def mark_report(db: Ledger, drawn: Entry, report: Report) -> None:
+    """Note what came of drawing a report. If the result's standing has changed meanwhile, it is outdated already."""
+    db.execute(
+        "UPDATE results SET report = iif(standing = ? AND successor IS ?, ?, 'outdated')"
+        " WHERE id = ? AND progress = 'done'",
+        (drawn.standing, drawn.successor, report, drawn.id),
+    )
 
 
 def retry_failed_reports(db: Ledger) -> None:
@@ -90,5 +97,12 @@ def retry_failed_reports(db: Ledger) -> None:
 
 
 def _retire_predecessors(db: Ledger, result_id: str) -> None:
-    db.execute("UPDATE results SET standing = 'past' WHERE successor = ? AND standing = 'outgoing'", (result_id,))
+    for (older,) in db.execute("SELECT id FROM results WHERE successor = ?", (result_id,)).fetchall():
+        stale_pages.mark_around(db, older)
+    db.execute(
+        "UPDATE results SET standing = 'past', series = NULL, report = iif(report = 'drawn', 'outdated', report)"
+        " WHERE successor = ?",
+        (result_id,),
+    )
+    stale_pages.mark_around(db, result_id)
     progress.note_change(db)

@@ -10,8 +10,9 @@ from collections.abc import Callable, Iterator
 from importlib.resources import files
 from pathlib import Path
 
+from waferstress.scan import label_key
 from waferstress.store.journal import entries_of_kinds
-from waferstress.store.ledger import progress, replay, revisions
+from waferstress.store.ledger import progress, replay, revisions, stale_pages, wafers
 from waferstress.store.ledger.connection import FORMAT_VERSION, Ledger, version
 
 
@@ -24,6 +25,11 @@ def _from_version_1(db: Ledger, journal: Path) -> None:
     db.execute(
         "INSERT OR IGNORE INTO identities SELECT whole, known_as, 1 FROM growth JOIN identities ON arrival = part"
     )
+    for (wafer_id,) in db.execute(
+        "SELECT DISTINCT json_extract(facts, '$.wafer_id') FROM arrivals WHERE facts NOT NULL"
+    ):
+        wafers.add(db, wafer_id)
+        stale_pages.mark(db, "wafer", label_key(wafer_id))
     # Version 1 kept only the effect of a decision, while the journal also has its time.
     for event in entries_of_kinds(journal, ("paired", "corrected", "withdrawn"), progress.journal_place(db)[0]):
         replay.apply(db, event)
@@ -54,6 +60,7 @@ def bring_up_to_date(db: Ledger, journal: Path) -> None:
 
 
 def _put_tables_aside(db: Ledger) -> Iterator[str]:
+    db.execute("DROP TABLE IF EXISTS search")  # It is made from the documents, and has tables of its own.
     listed = "SELECT type, name FROM sqlite_master WHERE sql IS NOT NULL ORDER BY type = 'table'"
     for kind, name in db.execute(listed).fetchall():
         if kind == "table":

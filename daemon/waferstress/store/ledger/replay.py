@@ -4,84 +4,45 @@ import json
 from typing import assert_never
 
 from waferstress.scan import label_key
-from waferstress.store.events import Corrected, Dismissed, Event, Paired, Planned, Read, Received, Saved, Withdrawn
-from waferstress.store.ledger import decisions, scopes
+from waferstress.store.events import (
+    Confirmed,
+    Corrected,
+    Dismissed,
+    Event,
+    Paired,
+    Planned,
+    Read,
+    Received,
+    Relabelled,
+    Saved,
+    Withdrawn,
+)
+from waferstress.store.ledger import decisions, replay_files, scopes, stale_pages, thicknesses
 from waferstress.store.ledger.connection import Ledger
 
 
 def apply(db: Ledger, event: Event) -> None:
     match event:
         case Received():
-            _received(db, event)
+            replay_files.received(db, event)
         case Read():
-            _read(db, event)
-        case Paired() | Corrected() | Withdrawn():
+            replay_files.read(db, event)
+        case Paired() | Corrected() | Withdrawn() | Relabelled() | Confirmed():
             decisions.add(db, event)
+            if isinstance(event, Corrected) and event.row:
+                thicknesses.close(db, event.row)
             for scan_id in event.subjects:
-                scopes.mark_scan_unplanned(db, scan_id, may_free_others=isinstance(event, Withdrawn))
+                scopes.mark_scan_unplanned(db, scan_id, may_free_others=isinstance(event, Withdrawn | Paired))
         case Dismissed():
             db.execute("INSERT OR IGNORE INTO dismissed VALUES (?)", (event.id,))
+            thicknesses.close(db, event.id)
+            stale_pages.mark_wafer_of(db, event.id)
         case Planned():
             _planned(db, event)
         case Saved():
             db.execute("UPDATE results SET checksums = ? WHERE id = ?", (json.dumps(event.checksums), event.result_id))
         case _:
             assert_never(event)
-
-
-def _received(db: Ledger, event: Received) -> None:
-    received_at, file_time = event.received_at.timestamp(), (event.modified_at or event.received_at).timestamp()
-    db.execute(
-        "INSERT OR IGNORE INTO arrivals (id, source, name, sha256, damage, received_at, file_time)"
-        " VALUES (?, ?, ?, ?, ?, ?, ?)",
-        (event.id, event.source, event.name, event.sha256, event.damage, received_at, file_time),
-    )
-    # Bytes that were read before, and come again over an edited copy of them: the edit is undone.
-    restored = db.execute(
-        "UPDATE arrivals AS a SET restored_at = ? WHERE id = ? AND EXISTS (SELECT 1 FROM arrivals INDEXED BY"
-        " arrivals_by_scan WHERE scan_id = a.scan_id AND source = a.source AND name = a.name AND id != a.id)",
-        (received_at, event.id),
-    )
-    if restored.rowcount:
-        scopes.mark_arrival_unplanned(db, event.id)
-    if event.stamp:
-        db.execute("INSERT OR REPLACE INTO stamps VALUES (?, ?, ?)", (event.source, event.name, event.stamp))
-
-
-def _read(db: Ledger, event: Read) -> None:
-    for part, whole in event.growth:
-        db.execute(
-            "INSERT OR IGNORE INTO growth SELECT ?, ? UNION SELECT part, ? FROM growth WHERE whole = ?",
-            (part, whole, whole, part),
-        )
-    # What the file was taken for until now may be about to leave its wafer.
-    scopes.mark_arrival_unplanned(db, event.arrival, may_free_others=True)
-    facts = event.facts
-    db.execute(
-        "UPDATE arrivals SET state = :state, reader = :reader, options = :options, reason = :reason, facts = :facts,"
-        " scan_id = :scan_id, scan_time = coalesce(:time, file_time), wafer_key = :wafer, lot_key = :lot"
-        " WHERE id = :id",
-        {
-            "id": event.arrival,
-            "state": "rejected" if event.reason else "read",
-            "reader": event.reader,
-            "options": json.dumps(event.options, sort_keys=True),
-            "reason": event.reason,
-            "facts": facts and facts.model_dump_json(exclude_defaults=True),
-            "scan_id": facts and facts.scan_id,
-            "time": facts and facts.measured_at and facts.measured_at.timestamp(),
-            "wafer": facts and label_key(facts.wafer_id),
-            "lot": facts and facts.lot and label_key(facts.lot),
-        },
-    )
-    if facts:
-        db.execute("INSERT OR REPLACE INTO identities VALUES (?, ?, 0)", (event.arrival, facts.scan_id))
-    db.execute(
-        "INSERT OR IGNORE INTO identities SELECT whole, known_as, 1 FROM growth JOIN identities ON arrival = part"
-        " WHERE part = :id OR whole = :id",
-        {"id": event.arrival},
-    )
-    scopes.mark_arrival_unplanned(db, event.arrival)
 
 
 def _planned(db: Ledger, plan: Planned) -> None:

@@ -1,20 +1,23 @@
 """The revisions of results: which there are, and which of them pairing wants and queries show."""
 
 import json
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from sqlite3 import Row
 
+from waferstress.reports.search import search_text
 from waferstress.results.result import Document
 from waferstress.results.row import row_of
+from waferstress.results.series import point_of
+from waferstress.scan import label_key
 from waferstress.store.events import Planned
-from waferstress.store.ledger import progress
+from waferstress.store.ledger import progress, stale_pages
 from waferstress.store.ledger.connection import Ledger, glob
-from waferstress.store.ledger.scopes import Scope
+from waferstress.store.ledger.scopes import Group, Scope
 from waferstress.store.ledger.states import Progress, Report, Standing
 
 SELECT_ENTRY = (
-    "SELECT id, post_id, revision, replaces, successor, folder, reason, progress, standing, report FROM results"
+    "SELECT id, post_id, revision, replaces, successor, folder, reason, series, progress, standing, report FROM results"
 )
 
 
@@ -29,32 +32,31 @@ class Entry:
     successor: str | None
     folder: str
     reason: str | None
+    series: str | None
     progress: Progress
     standing: Standing
     report: Report
 
 
 def as_entry(row: Row) -> Entry:
-    id, post_id, revision, replaces, successor, folder, reason, *states = row
+    id, post_id, revision, replaces, successor, folder, reason, series, *states = row
     how_far, standing, report = Progress(states[0]), Standing(states[1]), Report(states[2])
-    return Entry(id, post_id, revision, replaces, successor, folder, reason, how_far, standing, report)
+    return Entry(id, post_id, revision, replaces, successor, folder, reason, series, how_far, standing, report)
 
 
 def entry(db: Ledger, result_id: str) -> Entry:
     return as_entry(db.execute(f"{SELECT_ENTRY} WHERE id = ?", (result_id,)).fetchall()[0])
 
 
-def in_scope(db: Ledger, scope: Scope) -> list[Entry]:
+def find(db: Ledger, result_id: str) -> Entry | None:
+    return next((as_entry(row) for row in db.execute(f"{SELECT_ENTRY} WHERE id = ?", (result_id,)).fetchall()), None)
+
+
+def in_scope(db: Ledger, scope: Scope, *, and_without_lot: bool = False) -> list[Entry]:
     """The revisions in a scope, by the time of their post scans."""
-    condition, values = scope.condition("post_lot_key")
+    condition, values = scope.condition("post_lot_key", and_without_lot=and_without_lot)
     query = f"{SELECT_ENTRY} WHERE {condition} ORDER BY measured_at, revision"
     return [as_entry(row) for row in db.execute(query, values).fetchall()]
-
-
-def of_wafer(db: Ledger, wafer_key: str, lot_key: str | None) -> list[Entry]:
-    """A wafer's revisions by time. Those that name no lot may belong to any."""
-    query = f"{SELECT_ENTRY} WHERE wafer_key = ? AND coalesce(lot_key = ?, TRUE) ORDER BY measured_at, revision"
-    return [as_entry(row) for row in db.execute(query, (wafer_key, lot_key)).fetchall()]
 
 
 def of_post_scans(db: Ledger, scan_ids: Iterable[str]) -> list[Entry]:
@@ -82,26 +84,31 @@ def plan(db: Ledger, result_id: str) -> Planned:
     )
 
 
-def wanted_plans(db: Ledger, wafer: str, lot: str | None) -> list[Planned]:
-    """The present plan of each post scan whose wafer and lot match the patterns, oldest first."""
-    rows = db.execute(
-        "SELECT event FROM results JOIN plans USING (id)"
-        " WHERE wanted AND wafer_key GLOB :wafer AND (:lot IS NULL OR lot_key GLOB :lot) ORDER BY measured_at, id",
-        {"wafer": glob(wafer), "lot": lot and glob(lot)},
-    )
-    return [Planned.model_validate_json(row["event"]) for row in rows]
+def groups_matching(db: Ledger, wafer: str, lot: str | None) -> list[Group]:
+    """The wafers and lots of the post scans that match the patterns, with a result or still waiting for one."""
+    # An ID may itself hold * or ?, and then it means that wafer alone.
+    for wafer_test, wafer_value in (("wafer_key = ?", label_key(wafer)), ("wafer_key GLOB ?", glob(wafer))):
+        test, values = (
+            (f"{wafer_test} AND lot_key GLOB ?", [wafer_value, glob(lot)]) if lot else (wafer_test, [wafer_value])
+        )
+        query = f"SELECT wafer_key, post_lot_key FROM results WHERE wanted AND {test} UNION SELECT wafer_key, lot_key"
+        if rows := db.execute(f"{query} FROM waiting WHERE {test}", values * 2).fetchall():
+            return [(row[0], row[1]) for row in rows]
+    return []
 
 
-def wafer_folder(db: Ledger, wafer_key: str) -> str | None:
-    """The folder that holds the wafer's results, if it has any."""
-    row = db.execute("SELECT folder FROM results WHERE wafer_key = ? LIMIT 1", (wafer_key,)).fetchone()
-    return row["folder"].partition("/")[0] if row else None
+def group_of(db: Ledger, result_id: str) -> Group:
+    row = db.execute("SELECT wafer_key, post_lot_key FROM results WHERE id = ?", (result_id,)).fetchall()[0]
+    return row[0], row[1]
 
 
-def want(db: Ledger, entries: Iterable[Entry], wanted: Collection[str], successors: Mapping[str, str]) -> None:
-    """Give each entry the standing that pairing asks for. `successors` has the wanted result for each older one."""
+def want(db: Ledger, entries: Iterable[Entry], wanted: Mapping[str, str | None], successors: Mapping[str, str]) -> None:
+    """Give each entry the standing that pairing asks for.
+
+    `wanted` has each wanted result's series, and `successors` the wanted result for each older one.
+    """
     for result in entries:
-        successor, how_far = None, result.progress
+        successor, how_far, series = None, result.progress, wanted.get(result.id)
         if result.id in wanted:
             is_there = result.standing.is_shown or how_far == Progress.DONE
             standing = Standing.CURRENT if is_there else Standing.UPCOMING
@@ -109,10 +116,19 @@ def want(db: Ledger, entries: Iterable[Entry], wanted: Collection[str], successo
         else:
             successor = successors.get(result.id) or _if_still_wanted(db, result.successor)
             is_awaited = result.standing.is_shown and successor and entry(db, successor).progress == Progress.PENDING
-            standing = Standing.OUTGOING if is_awaited else Standing.PAST
-        if (standing, successor, how_far) != (result.standing, result.successor, result.progress):
-            change = "UPDATE results SET standing = ?, successor = ?, progress = ? WHERE id = ?"
-            db.execute(change, (standing, successor, how_far, result.id))
+            standing, series = (Standing.OUTGOING, result.series) if is_awaited else (Standing.PAST, None)
+        if (standing, successor, how_far, series) != (
+            result.standing,
+            result.successor,
+            result.progress,
+            result.series,
+        ):
+            has_moved = Standing.PAST in (standing, result.standing)
+            report = Report.OUTDATED if has_moved and result.report == Report.DRAWN else result.report
+            stale_pages.mark_around(db, result.id)
+            change = "UPDATE results SET standing = ?, successor = ?, progress = ?, series = ?, report = ? WHERE id = ?"
+            db.execute(change, (standing, successor, how_far, series, report, result.id))
+            stale_pages.mark_around(db, result.id)
     progress.note_change(db)
 
 
@@ -122,6 +138,9 @@ def _if_still_wanted(db: Ledger, result_id: str | None) -> str | None:
 
 
 def describe(db: Ledger, result_id: str, folder: str, document: Document) -> None:
-    """Keep what lists and filters need of a result's document."""
-    row = json.dumps(row_of(document, folder)._asdict())
-    db.execute("UPDATE results SET status = ?, row = ? WHERE id = ?", (document["status"], row, result_id))
+    """Keep what lists, searches and series need of a result's document."""
+    row = row_of(document, folder)
+    values = (document["status"], json.dumps(row._asdict()), json.dumps(point_of(document)), result_id)
+    db.execute("UPDATE results SET status = ?, row = ?, point = ? WHERE id = ?", values)
+    query = "INSERT OR REPLACE INTO search (rowid, text) SELECT rowid, ? FROM results WHERE id = ?"
+    db.execute(query, (search_text(row), result_id))

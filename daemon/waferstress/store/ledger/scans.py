@@ -6,7 +6,7 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -14,8 +14,11 @@ from waferstress.pairing.values import KnownScan
 from waferstress.scan import label_key
 from waferstress.store.events import Decision, Facts, ScanFile, Withdrawn
 from waferstress.store.ledger.connection import Ledger, glob
+from waferstress.store.ledger.decisions import about_scan
 from waferstress.store.ledger.scopes import Scope
 
+_SAME_IN_BOTH = KnownScan.__dataclass_fields__.keys() - {"name_tail"}
+"""The facts and inputs that pairing takes as they are."""
 _SCANS_TO_REMEMBER = 2500
 """So that a wafer with a long history need not be decoded again for each new scan."""
 
@@ -40,6 +43,7 @@ class _Copy(NamedTuple):
     restored_at: float | None
     options: str
     facts: str
+    row: int | None
     other_ids: str | None
     """With spaces between. An inherited id has a star in front."""
 
@@ -86,9 +90,29 @@ def withdrawn_among(scans: Collection[StoredScan], decisions: Sequence[Decision]
     return {scan_id for scan_id, withdrawal in latest.items() if not withdrawal.undo}
 
 
-def wafer_ids(db: Ledger) -> list[str]:
-    query = "SELECT min(json_extract(facts, '$.wafer_id')) FROM arrivals WHERE facts IS NOT NULL GROUP BY wafer_key"
-    return [wafer_id for (wafer_id,) in db.execute(query).fetchall()]
+def with_id(db: Ledger, scan_id: str) -> StoredScan | None:
+    row = db.execute("SELECT wafer_key, lot_key FROM arrivals WHERE scan_id = ?", (scan_id,)).fetchone()
+    found = in_scope(db, Scope(frozenset([(row[0], row[1])]))) if row else []
+    return next((scan for scan in found if scan.known.id == scan_id), None)
+
+
+def is_withdrawn(db: Ledger, scan: StoredScan) -> bool:
+    return bool(withdrawn_among([scan], about_scan(db, scan.known.id)))
+
+
+def twins_in(db: Ledger, scope: Scope) -> dict[str, KnownScan]:
+    """For each scan of the scope whose points are also another wafer ID's, by its id, that other scan."""
+    condition, values = scope.condition("lot_key", and_without_lot=True)
+    # Scans from before format version 2 have no points_id, but a renamed file has the same bytes.
+    query = f"""
+        SELECT a.scan_id, twin.scan_id FROM (SELECT * FROM arrivals WHERE {condition}) AS a CROSS JOIN standing AS twin
+        ON twin.points_id = a.points_id OR twin.sha256 = a.sha256 AND coalesce(a.points_id, twin.points_id) NOT NULL
+        WHERE twin.wafer_key != a.wafer_key ORDER BY twin.scan_id"""
+    twins: dict[str, KnownScan] = {}
+    for scan_id, twin_id in db.execute(query, values).fetchall():
+        if scan_id not in twins and (twin := with_id(db, twin_id)) and not is_withdrawn(db, twin):
+            twins[scan_id] = twin.known
+    return twins
 
 
 @lru_cache(_SCANS_TO_REMEMBER)
@@ -104,14 +128,19 @@ def _one_scan(copies: tuple[_Copy, ...]) -> StoredScan:
     copy, facts = editions[max(reversed(since), key=lambda edition: since[edition])]
     other_ids = [id for each in copies for id in (each.other_ids or "").split()]
     time = facts.measured_at or datetime.fromtimestamp(copies[0].file_time).astimezone()
+    options = json.loads(copy.options)
     known = KnownScan(
         id=facts.scan_id,
-        time=time,
+        # Rows of a table may share a minute or a day, and then its order counts.
+        time=time + timedelta(microseconds=copy.row or 0),
         time_is_stated=facts.measured_at is not None,
         name_tail=facts.name_tail and label_key(facts.name_tail),
         former_ids=frozenset(id.lstrip("*") for id in other_ids),
-        film_thickness=facts.header().film_thickness,
-        **facts.model_dump(include={"wafer_id", "phase", "lot", "step", "recipe", "angle_deg"}),
+        name=copy.name,
+        phase_words=(*options.get("pre_words", ()), *options.get("post_words", ())),
+        curvature=1 / facts.radius_m if facts.radius_m else None if facts.bow_um is None else 0.0,
+        is_record=facts.points == 0,
+        **{name: value for name, value in (vars(facts) | facts.inputs).items() if name in _SAME_IN_BOTH},
     )
     file = ScanFile(
         scan_id=copy.scan_id,
@@ -120,7 +149,8 @@ def _one_scan(copies: tuple[_Copy, ...]) -> StoredScan:
         source=copy.source,
         time=time,
         angle_deg=facts.angle_deg,
-        options=json.loads(copy.options),
+        options=options,
+        labels=facts.labels,
     )
     own_ids = frozenset([facts.scan_id, *(id for id in other_ids if not id.startswith("*"))])
     return StoredScan(known, facts, file, min(each.received_at for each in copies), own_ids)

@@ -21,7 +21,8 @@ CREATE TABLE arrivals (
     file_time REAL NOT NULL,
     restored_at REAL,                      -- when these bytes were put back over an edited copy of them
     damage TEXT,
-    state TEXT NOT NULL DEFAULT 'unread',  -- unread, read, rejected, or retry (rejected under other settings)
+    state TEXT NOT NULL DEFAULT 'unread',  -- unread, read, rejected, retry (rejected under other settings), or
+                                           -- resting (a table whose last row may be half-written)
     reader TEXT,
     options TEXT,
     reason TEXT,
@@ -29,17 +30,51 @@ CREATE TABLE arrivals (
     scan_id TEXT,
     scan_time REAL,
     wafer_key TEXT,
-    lot_key TEXT
+    lot_key TEXT,
+    points_id TEXT,
+    row INTEGER,                           -- for one scan out of a file that holds many
+    place TEXT,
+    holds TEXT                             -- once it is read: scan, table or thicknesses
 );
+CREATE INDEX arrivals_by_points ON arrivals (points_id) WHERE points_id IS NOT NULL;
 CREATE INDEX arrivals_by_state ON arrivals (state);
-CREATE INDEX arrivals_by_name ON arrivals (source, name);
+CREATE INDEX arrivals_by_name ON arrivals (source, name, row);
 CREATE INDEX arrivals_by_content ON arrivals (sha256);
 CREATE INDEX arrivals_by_scan ON arrivals (scan_id);
 CREATE INDEX arrivals_by_wafer ON arrivals (wafer_key, lot_key);
+CREATE INDEX arrivals_by_time ON arrivals (wafer_key, scan_time);
 
 CREATE TABLE stamps (source TEXT, name TEXT, stamp TEXT NOT NULL, PRIMARY KEY (source, name)) WITHOUT ROWID;
 
--- One file, caught while it was still being written.
+-- The latest save of each file that holds many scans.
+CREATE TABLE saves (
+    source TEXT,
+    name TEXT,
+    arrival TEXT NOT NULL,
+    save TEXT NOT NULL,
+    PRIMARY KEY (source, name)
+) WITHOUT ROWID;
+
+-- Each spelling of a wafer ID, by the name of its folder among the results.
+CREATE TABLE wafers (folder TEXT PRIMARY KEY, wafer_key TEXT NOT NULL, wafer_id TEXT NOT NULL) WITHOUT ROWID;
+CREATE INDEX wafers_by_key ON wafers (wafer_key);
+
+-- Measured thicknesses. A row is open until a film takes it, or an edit of it comes; a bad row has no wafer.
+CREATE TABLE thicknesses (
+    id TEXT NOT NULL UNIQUE,
+    source TEXT NOT NULL,
+    name TEXT NOT NULL,
+    received_at REAL NOT NULL,
+    wafer_key TEXT,
+    lot_key TEXT,
+    step_key TEXT,
+    entry TEXT NOT NULL,
+    open INTEGER NOT NULL DEFAULT 1
+);
+CREATE INDEX thicknesses_by_file ON thicknesses (source, name, wafer_key);
+CREATE INDEX thicknesses_open ON thicknesses (wafer_key) WHERE open;
+
+-- One file, caught while it was still being written; or a row of a table, and its edit.
 CREATE TABLE growth (part TEXT, whole TEXT, PRIMARY KEY (part, whole)) WITHOUT ROWID;
 CREATE INDEX growth_by_whole ON growth (whole);
 
@@ -106,13 +141,22 @@ CREATE TABLE results (
     reason TEXT,
     checksums TEXT,
     status TEXT,
-    row TEXT
+    row TEXT,
+    series TEXT,        -- the folder of its series, where enough results are of its film and reference
+    point TEXT          -- what a series needs of it
 );
+CREATE INDEX results_by_series ON results (series) WHERE series IS NOT NULL;
 CREATE INDEX results_by_wafer ON results (wafer_key, post_lot_key);
 CREATE INDEX results_by_post ON results (post_id);
 CREATE INDEX results_by_progress ON results (progress, report);
 CREATE INDEX results_by_time ON results (measured_at, id) WHERE shown;
 CREATE INDEX results_by_successor ON results (successor) WHERE successor IS NOT NULL;
+
+-- The pages of wafers and of series that must be written again. `marks` counts the reasons so far.
+CREATE TABLE stale_pages (kind TEXT NOT NULL, key TEXT NOT NULL, marks INTEGER NOT NULL, UNIQUE (kind, key));
+
+-- What a search finds each result by. The row ids are those of `results`.
+CREATE VIRTUAL TABLE search USING fts5(text, tokenize = 'trigram case_sensitive 1');
 
 -- The long texts stand apart, so that listing results stays quick.
 CREATE TABLE plans (id TEXT PRIMARY KEY, event TEXT NOT NULL);

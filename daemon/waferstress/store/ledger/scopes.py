@@ -7,6 +7,7 @@ gives the same answer.
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from waferstress.pairing.thicknesses import SAME_VISIT
 from waferstress.store.events import Decision, Paired
 from waferstress.store.ledger import decisions
 from waferstress.store.ledger.connection import Ledger
@@ -78,10 +79,14 @@ def decisions_in(db: Ledger, scope: Scope) -> list[Decision]:
 
 
 def _stands_apart(db: Ledger, wafer: str, lot: str) -> bool:
-    """Whether the wafer's scans without a lot, which could be of any lot, were all settled before this lot began."""
+    """Whether the wafer's scans and thicknesses that name no lot were all settled before this lot began."""
     query = """
-        SELECT 1 FROM arrivals AS loose WHERE wafer_key = :wafer AND lot_key IS NULL AND (
-            scan_time + :margin > (SELECT min(scan_time) FROM arrivals WHERE wafer_key = :wafer AND lot_key = :lot)
+        SELECT 1 FROM arrivals AS loose INDEXED BY arrivals_by_wafer
+        WHERE wafer_key = :wafer AND lot_key IS NULL AND (
+            scan_time + :margin > (
+                SELECT coalesce(min(scan_time), -1e18) FROM arrivals INDEXED BY arrivals_by_wafer
+                WHERE wafer_key = :wafer AND lot_key = :lot
+            )
             OR scan_id IN (SELECT scan_id FROM waiting WHERE wafer_key = :wafer AND lot_key IS NULL)
                 AND scan_id NOT IN dismissed
             OR scan_id IN (SELECT pre_id FROM results WHERE wafer_key = :wafer AND post_lot_key = :lot AND wanted)
@@ -89,19 +94,29 @@ def _stands_apart(db: Ledger, wafer: str, lot: str) -> bool:
                 SELECT 1 FROM results INDEXED BY results_by_post JOIN arrivals AS pre ON pre.scan_id = pre_id
                 WHERE post_id = loose.scan_id AND wanted AND pre.scan_time > loose.scan_time
             )
+        )
+        UNION ALL
+        SELECT 1 FROM thicknesses WHERE open AND wafer_key = :wafer AND lot_key IS NULL AND received_at + :visit > (
+            SELECT min(received_at) FROM arrivals INDEXED BY arrivals_by_wafer
+            WHERE wafer_key = :wafer AND lot_key = :lot
         )"""
-    return not db.execute(query, {"wafer": wafer, "lot": lot, "margin": _CLEARLY_LATER_SECONDS}).fetchone()
+    values = {"wafer": wafer, "lot": lot, "margin": _CLEARLY_LATER_SECONDS, "visit": SAME_VISIT.total_seconds()}
+    return not db.execute(query, values).fetchone()
 
 
 def mark_scan_unplanned(db: Ledger, scan_id: str, *, may_free_others: bool = False) -> None:
-    _mark_unplanned(db, db.execute(_OF_SCAN, (scan_id,)).fetchall(), may_free_others)
+    for (arrival,) in db.execute("SELECT arrival FROM identities WHERE known_as = ?", (scan_id,)).fetchall():
+        mark_arrival_unplanned(db, arrival, may_free_others=may_free_others)
 
 
 def mark_arrival_unplanned(db: Ledger, arrival: str, *, may_free_others: bool = False) -> None:
-    query = (
-        "SELECT wafer_key, lot_key FROM arrivals WHERE id IN (SELECT ? UNION SELECT part FROM growth WHERE whole = ?)"
-    )
-    _mark_unplanned(db, db.execute(query, (arrival, arrival)).fetchall(), may_free_others)
+    """Mark the wafer of a file, of its earlier parts, and of the same points under any other ID."""
+    query = """
+        SELECT wafer_key, lot_key FROM arrivals WHERE id IN (SELECT :id UNION SELECT part FROM growth WHERE whole = :id)
+        UNION ALL
+        SELECT twin.wafer_key, twin.lot_key FROM arrivals AS a JOIN arrivals AS twin
+        ON twin.points_id = a.points_id OR twin.sha256 = a.sha256 WHERE a.id = :id AND twin.wafer_key != a.wafer_key"""
+    mark_unplanned(db, db.execute(query, {"id": arrival}).fetchall(), may_free_others=may_free_others)
 
 
 def mark_all_unplanned(db: Ledger) -> None:
@@ -109,8 +124,13 @@ def mark_all_unplanned(db: Ledger) -> None:
     db.execute(f"INSERT OR IGNORE INTO unplanned {wafers}")
 
 
-def _mark_unplanned(db: Ledger, groups: Iterable[tuple[str | None, str | None]], may_free_others: bool) -> None:
-    """A scan that leaves its lot may free one without a lot, whose place it had taken. Then every lot is marked."""
+def mark_unplanned(
+    db: Ledger, groups: Iterable[tuple[str | None, str | None]], *, may_free_others: bool = False
+) -> None:
+    """Have these wafers and lots paired again.
+
+    A scan that leaves its lot may free one without a lot, whose place it had taken. Then every lot is marked.
+    """
     loose = "SELECT 1 FROM arrivals WHERE wafer_key = ? AND lot_key IS NULL"
     for wafer, lot in groups:
         if wafer is not None:

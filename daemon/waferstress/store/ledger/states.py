@@ -38,4 +38,6 @@ class Report(StrEnum):
 
     DUE = "due"
     DRAWN = "drawn"
+    OUTDATED = "outdated"
+    """It is there, but the result has been superseded, withdrawn or brought back since."""
     FAILED = "failed"

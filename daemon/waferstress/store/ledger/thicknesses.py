@@ -1,0 +1,65 @@
+"""The measured thicknesses that sources have brought, until a film takes each."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from waferstress.scan import label_key
+from waferstress.store.events import ThicknessRow, short_id
+from waferstress.store.ledger import scopes
+from waferstress.store.ledger.connection import Ledger
+from waferstress.store.ledger.scopes import Scope
+
+_OPEN = "SELECT id, source, name, received_at, entry FROM thicknesses WHERE open"
+
+
+@dataclass(frozen=True)
+class OpenRow:
+    id: str
+    source: str
+    name: str
+    received_at: float
+    row: ThicknessRow
+
+
+def add_file(db: Ledger, arrival: str, rows: Iterable[ThicknessRow]) -> None:
+    """Take in one save of a file. Rows that an earlier save had too are not new, and rows that are gone still count."""
+    file = tuple(db.execute("SELECT source, name, coalesce(restored_at, received_at) FROM arrivals WHERE id = ?", (arrival,)).fetchone())
+    db.execute("DELETE FROM thicknesses WHERE source = ? AND name = ? AND wafer_key IS NULL", file[:2])
+    for row in rows:
+        entry = row.model_dump_json(exclude_defaults=True)
+        keys = [label_key(label) if label and not row.fault else None for label in (row.wafer_id, row.lot, row.step)]
+        earlier = db.execute(
+            "SELECT id, entry FROM thicknesses WHERE source = ? AND name = ? AND wafer_key = ? AND lot_key IS ?"
+            " AND step_key IS ? ORDER BY rowid DESC",
+            (*file[:2], *keys),
+        ).fetchone()
+        if earlier and earlier["entry"] == entry:
+            continue
+        if earlier:
+            close(db, earlier["id"])
+        row_id = short_id(*file[:2], entry, earlier and earlier["id"])
+        insert = "INSERT OR IGNORE INTO thicknesses VALUES (?, ?, ?, ?, ?, ?, ?, ?, ? NOT IN dismissed)"
+        db.execute(insert, (row_id, *file, *keys, entry, row_id))
+        scopes.mark_unplanned(db, [(keys[0], keys[1])])
+
+
+def close(db: Ledger, row_id: str) -> None:
+    db.execute("UPDATE thicknesses SET open = FALSE WHERE id = ?", (row_id,))
+    db.execute("DELETE FROM waiting WHERE scan_id = :id AND :id IN (SELECT id FROM thicknesses)", {"id": row_id})
+
+
+def open_in(db: Ledger, scope: Scope) -> list[OpenRow]:
+    """The scope's thicknesses that no film has taken, in order of arrival."""
+    condition, values = scope.condition("lot_key")
+    return _rows(db, f"{_OPEN} AND {condition} ORDER BY rowid", values)
+
+
+def bad_rows(db: Ledger) -> list[OpenRow]:
+    return _rows(db, f"{_OPEN} AND wafer_key IS NULL ORDER BY rowid DESC", [])
+
+
+def _rows(db: Ledger, query: str, values: list[str | None]) -> list[OpenRow]:
+    rows = db.execute(query, values).fetchall()
+    return [
+        OpenRow(id, source, name, at, ThicknessRow.model_validate_json(entry)) for id, source, name, at, entry in rows
+    ]

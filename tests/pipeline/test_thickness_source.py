@@ -1,0 +1,98 @@
+"""A source that holds an ellipsometer's lists and maps."""
+
+import itertools
+import math
+import shutil
+
+import pytest
+
+from tests.fab import FOLDER_SOURCE
+from tests.scans import scan
+
+SOURCES = FOLDER_SOURCE + '[[sources]]\nname = "eye"\nkind = "folder"\npath = "thickness"\nholds = "thicknesses"\n'
+
+
+@pytest.fixture
+def fab(fab):
+    fab.configure(sources=SOURCES)
+    return fab
+
+
+def save(fab, *rows, name="list.csv", headings="wafer,thickness (nm)"):
+    fab.take(name, "\n".join([headings, *rows, ""]).encode(), source="eye")
+
+
+def unplaced(fab):
+    return [item for item in fab.status()["waiting"] if item["phase"] == "thickness"]
+
+
+@pytest.mark.parametrize("order", list(itertools.permutations(["pre", "post", "list"])))
+def test_the_list_completes_the_result_whenever_it_comes(fab, order):
+    for what in order:
+        save(fab, "w01,250") if what == "list" else fab.take(f"{what}.csv", scan("W01", what, film_thickness=""))
+    assert (fab.stresses(), fab.status()["waiting"]) == ([("W01", 400)], [])
+    assert fab.results()[0]["inputs"]["origins"]["film_thickness"] == "thickness file list.csv"
+
+
+def test_it_outranks_the_header_yields_to_a_person_and_needs_only_the_archive(fab):
+    fab.take_wafer("W01")
+    for nm, expected in ((250, 400), (1000, 100), (250, 400)):
+        save(fab, f"W01,{nm}")
+        assert fab.stresses() == [("W01", expected)]
+    fab.command("reprocess", "W01", "--film-thickness", "2um")
+    save(fab, "W01,125")
+    assert fab.stresses() == [("W01", 50)]
+    fab.command("reprocess", "W01", "--forget")
+    before = fab.results()
+    assert fab.stresses() == [("W01", 800)]
+    shutil.rmtree(fab.results_dir)
+    (fab.data_dir / "ledger.sqlite").unlink()
+    fab.take()
+    assert fab.results() == before
+
+
+def test_a_row_goes_to_one_film_only(fab):
+    fab.take_wafer("W01", lot="A", film_thickness="")
+    save(fab, "W01,250")
+    [first] = fab.results()
+    fab.take_wafer("W01", lot="B", film_thickness="")
+    save(fab, "W01,250", "W02,250")
+    assert {result["lot"]: result["status"] for result in fab.results()} == {"A": "ok", "B": "incomplete"}
+    save(fab, "W01,1000", name="next.csv")
+    assert first in fab.results()
+    assert sorted(fab.stresses()) == [("W01", 100), ("W01", 400)]
+
+
+def test_a_thickness_for_the_next_layer_does_not_spoil_the_last(fab):
+    fab.take("pre.csv", scan("W01", "pre"))
+    fab.take("oxide.csv", scan("W01", "post", step="oxide", film_thickness=""))
+    save(fab, "W01,500")
+    save(fab, "W01,100", name="metal.csv")
+    assert (fab.stresses(), "next film" in unplaced(fab)[0]["reason"]) == ([("W01", 200)], True)
+    fab.take("metal.csv", scan("W01", "post", 16, step="metal", film_thickness=""))
+    assert [result["inputs"]["film_thickness_nm"] for result in fab.results()] == [500, 100]
+
+
+def test_rows_that_fit_none_or_several_or_are_bad_show_in_status(fab):
+    for lot in "AB":
+        fab.take_wafer("W01", lot=lot)
+    save(fab, "W01,250", "W99,250", "W03,oops")
+    reasons = {item["wafer_id"]: item["reason"] for item in unplaced(fab) if item["needs_person"]}
+    assert ("several films" in reasons["W01"], "no film" in reasons["W99"]) == (True, True)
+    assert "line 4" in fab.status()["rejected"][0]["reason"]
+    assert "W99" in fab.command("status", expect=1).stdout
+    save(fab, "W01,b,250", headings="wafer,lot,thickness (nm)")
+    assert sorted(fab.stresses()) == [("W01", 200), ("W01", 400)]
+    fab.command("dismiss", *(item["id"] for item in unplaced(fab)))
+    assert (fab.status()["waiting"], fab.status()["rejected"]) == ([], [])
+
+
+def test_a_map(fab):
+    places = [
+        (0, 0),
+        *((r * math.cos(k * math.pi / 4), r * math.sin(k * math.pi / 4)) for r in (22, 44) for k in range(8)),
+    ]
+    save(fab, *(f"{x:.3f},{y:.3f},250" for x, y in places), name="W01.csv", headings="x (mm),y (mm),thickness (nm)")
+    fab.take_wafer("W01")
+    assert fab.stresses() == [("W01", 400)]
+    assert fab.results()[0]["inputs"]["film_thickness_map"]
