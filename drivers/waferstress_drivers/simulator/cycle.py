@@ -31,7 +31,8 @@ class Metal:
         """The stress at each temperature in turn, from `start` at the first."""
         stresses = [stress := start]
         for before, after in pairwise(temperatures):
-            for low, high in pairwise(np.linspace(before, after, 2 + int(abs(after - before))).tolist()):
+            count = 1 + int(abs(after - before) / 2)
+            for low, high in pairwise(before + (after - before) * step / count for step in range(count + 1)):
                 stress += self.modulus * (silicon_expansion((low + high) / 2) - self.expansion) * (high - low)
                 strength = self.strength * math.exp((ROOM - high) / self.softening)
                 stress = max(-strength, min(strength, stress))

@@ -10,12 +10,15 @@ from waferstress.analysis.series.legs import LEAST_RAMP_K, Leg
 from waferstress.analysis.series.ramps import Ramp, ramp_of, without_strays
 from waferstress.analysis.series.scatter import Scatter, misses, scatter_of, student_factor
 from waferstress.analysis.series.substrate_strain import covers, strain_of
-from waferstress.analysis.series.yielding import Kink, find_kink
+from waferstress.analysis.series.yielding import Kink, find_kink, rounding
 from waferstress.scan import Floats
 from waferstress.substrates.expansion import Expansion
 
 _LEAST_ELASTIC_STEPS = 3
 """Any two points lie on a line."""
+_STEPS_TO_TELL_NOISE = 14
+_QUIET_SHARE = 0.015
+"""Scatter within this share of a ramp's range of stress hides no yield that matters."""
 _USUAL_MODULUS_GPA, _USUAL_MODULUS_SPREAD_GPA = 150.0, 200.0
 _UNKNOWN = Scatter(0.0, math.inf)
 
@@ -70,12 +73,14 @@ def find_elastic(
             stretches.append(None)
             continue
         ramp = without_strays(ramps[leg], missed[leg], scatter)
-        stretches.append(stretch := _elastic(ramp, scatter, expansion, modulus_gpa))
+        stretches.append(stretch := _elastic(ramp, scatter, stated, expansion, modulus_gpa))
         flows = leg.direction if len(ramp.celsius) > 2 and (not stretch or stretch.yield_c) else None
     return stretches, found
 
 
-def _elastic(ramp: Ramp, scatter: Scatter, expansion: Expansion | None, modulus_gpa: float | None) -> Elastic | None:
+def _elastic(
+    ramp: Ramp, scatter: Scatter, stated: float | None, expansion: Expansion | None, modulus_gpa: float | None
+) -> Elastic | None:
     kelvin = np.abs(ramp.celsius - ramp.celsius[:1])
     if len(kelvin) < _LEAST_ELASTIC_STEPS or (np.diff(kelvin) <= 0).any():
         return None
@@ -86,6 +91,12 @@ def _elastic(ramp: Ramp, scatter: Scatter, expansion: Expansion | None, modulus_
     unknown_bend = bend * (0.1 * modulus_gpa if modulus_gpa else _USUAL_MODULUS_SPREAD_GPA)
     kink = find_kink(kelvin, straight, ramp.counts, unknown_bend, scatter)
     steps = len(kelvin) if kink is None else _steps_before(kink, kelvin)
+    quiet = Scatter(max(stated or 0, _QUIET_SHARE * float(np.ptp(ramp.stress))), math.inf)
+    if len(kelvin) < _STEPS_TO_TELL_NOISE and scatter.widened > quiet.mpa:
+        # With so few steps, what was taken for scatter may be the film's yielding.
+        hidden = find_kink(kelvin, straight, ramp.counts, unknown_bend, quiet)
+        if hidden and (kink is None or _steps_before(hidden, kelvin) < steps):
+            return None
     if steps < _LEAST_ELASTIC_STEPS or kelvin[steps - 1] < LEAST_RAMP_K:
         return None
     part = ramp.take(slice(steps))
@@ -117,12 +128,11 @@ def _noise(x: Floats, stress: Floats, counts: Floats, bend: Floats, scatter: Sca
 
 
 def _with_yield(elastic: Elastic, kink: Kink, ramp: Ramp, kelvin: Floats, steps: int, noise: float) -> Elastic:
-    # Nothing was seen between two steps, where the corner may well be rounded.
-    after = min(int(np.searchsorted(kelvin, kink.kelvin)), len(kelvin) - 1)
-    uncertainty = math.hypot(kink.uncertainty, (kelvin[after] - kelvin[after - 1]) / 5)
+    slope, counts = elastic.slope, ramp.counts[:steps]
+    middle_c, middle_mpa = (float(np.average(values[:steps], weights=counts)) for values in (ramp.celsius, ramp.stress))
+    departures = ramp.stress - middle_mpa - slope.value * (ramp.celsius - middle_c)
+    uncertainty = math.hypot(kink.uncertainty, rounding(kink, kelvin, departures))
     celsius = elastic.from_c + math.copysign(kink.kelvin, elastic.to_c - elastic.from_c)
-    middle = [np.average(values[:steps], weights=ramp.counts[:steps]) for values in (ramp.celsius, ramp.stress)]
-    stress = float(middle[1] + elastic.slope.value * (celsius - middle[0]))
-    parts = (elastic.slope.value * uncertainty, elastic.slope.uncertainty * (celsius - middle[0]))
-    stress_uncertainty = math.hypot(*parts, noise / math.sqrt(ramp.counts[:steps].sum()))
-    return replace(elastic, yield_c=Measured(celsius, uncertainty), yield_mpa=Measured(stress, stress_uncertainty))
+    parts = (slope.value * uncertainty, slope.uncertainty * (celsius - middle_c), noise / math.sqrt(counts.sum()))
+    stress = Measured(middle_mpa + slope.value * (celsius - middle_c), math.hypot(*parts))
+    return replace(elastic, yield_c=Measured(celsius, uncertainty), yield_mpa=stress)

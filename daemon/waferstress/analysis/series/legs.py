@@ -71,6 +71,10 @@ def _holds(levels: list[_Level]) -> list[_Level]:
         if (level.celsius - before.celsius) * (after.celsius - level.celsius) > 0
     ]
     usual = median_low(steps) if len(steps) > 2 else 1
+    gaps = [abs(after.celsius - before.celsius) for before, after in pairwise(levels)]
+    if len(steps) > 2 and median_low(gaps) < 2 * SAME_LEVEL_K:
+        # An unbroken ramp passes through its levels unevenly, and twice through the one where it turns.
+        usual *= 2
     return [level for level in levels if level.count >= _HOLD_TO_STEP * usual]
 
 

@@ -64,6 +64,22 @@ def find_kink(kelvin: Floats, stress: Floats, counts: Floats, unknown_bend: Floa
     return Kink(mean, float(np.sqrt(odds @ (places - mean) ** 2 / odds.sum())))
 
 
+def rounding(kink: Kink, kelvin: Floats, departures: Floats) -> float:
+    """How unsharp a kink is, in kelvin. `departures` are the stresses less the elastic line.
+
+    Nothing was seen between two steps. And where grains yield one after another, the line of full flow meets the
+    elastic one later than the first of them shows.
+    """
+    after = min(int(np.searchsorted(kelvin, kink.kelvin)), len(kelvin) - 1)
+    unseen = float(kelvin[after] - kelvin[after - 1]) / 5
+    near = int(np.searchsorted(kelvin, 1.25 * kink.kelvin))
+    far = min(max(near + 1, int(np.searchsorted(kelvin, 1.6 * kink.kelvin))), len(kelvin) - 1)
+    if far <= near or departures[far] == departures[near]:
+        return unseen
+    meeting = kelvin[near] - departures[near] * (kelvin[far] - kelvin[near]) / (departures[far] - departures[near])
+    return max(unseen, min(float(meeting) - kink.kelvin, kink.kelvin / 4))
+
+
 def _first_slope(kelvin: Floats, stress: Floats) -> float:
     end = max(1, len(kelvin) // 8)
     return float((stress[end] - stress[0]) / kelvin[end])
