@@ -68,7 +68,11 @@ class ModelChoice:
         if self._bow is not None and not unchanged:
             mean_load = loads.field.summary.mean if loads and self.bow_to_allow_for else self._coarse_load
             yield limits.near_buckling(self._bow.share_of_buckling_load(mean_load))
-        if self._piece and self.inputs.sample_size is None and not self._mistyped and not unchanged:
+        if (
+            self._piece
+            and self.inputs.wafer_diameter
+            and not (self._mistyped or unchanged or limits.stretches(self._bow))
+        ):
             yield limits.sample_size_unclear(
                 bow_of(self.curvature, self.inputs), self.curvature.comparison, self.inputs
             )

@@ -42,6 +42,20 @@ def test_plate_does_not_correct_a_coupon_as_if_it_were_a_wafer():
     assert abs(analysed(COUPON, GRID, **AS_A_WAFER).mean_error) < 0.01
 
 
+def test_a_long_scan_of_a_large_wafers_middle_is_not_passed_as_a_coupon():
+    assert (
+        "--sample-size" in analysed(loaded(0.5), Tool(lines=4, reach=0.3), model="stoney").warnings["large_deflection"]
+    )
+
+
+@pytest.mark.parametrize("tool", [GRID, Tool(lines=1)], ids=["map", "line"])
+def test_a_strip_hardly_stretches(tool):
+    strip = loaded(0.5, thickness=200 * UM, sides=(70 * MM, 8 * MM))
+    assert analysed(strip, tool, model="stoney").warnings == {}
+    unsaid = analysed(strip, tool, model="stoney", sample_size=None).warnings
+    assert unsaid == {} if tool is GRID else "--sample-size" in unsaid["large_deflection"]
+
+
 def test_a_piece_that_really_stretches_is_still_told():
     square = loaded(1.0, thickness=100 * UM, sides=(30 * MM, 30 * MM))
     assert "large_deflection" in analysed(square, GRID, model="stoney", **AS_A_WAFER).warnings

@@ -57,7 +57,7 @@ def as_a_piece(curvature: Curvature, inputs: Inputs) -> tuple[Curvature, Inputs]
     if inputs.sample_size is not None:
         if 2 * outline_of(inputs, comparison).radius <= 1.05 * np.hypot(*inputs.sample_size):
             return None
-    elif inputs.wafer_diameter is None or min(extent) >= _PIECE * inputs.wafer_diameter:
+    elif min(extent) >= _PIECE * (inputs.wafer_diameter or max(extent)):
         return None
     else:
         sides = _not_too_narrow(extent) if comparison.angle_deg is None else None

@@ -12,6 +12,7 @@ from waferstress.units import GPA, MM, format_length
 MATERIAL = 0.03
 """The share of the stress from which an error at a typical point is worth a warning."""
 MATERIAL_TO_THE_MEAN = 0.02
+_LARGEST_COUPON = 51 * MM
 _STIFF_FILM = 400 * GPA
 """The biaxial modulus of a nitride or a hard metal."""
 
@@ -44,6 +45,8 @@ def large_deflection(bow: Bow | None, advice: str, mean_load: float | None = Non
         error = f"the true mean stress is {_difference(true_mean / mean - 1)}."
         if parabola := fmean([line.value for line in change.lines] or [0.0]):
             error += f" Against a line's parabola it is {_difference(true_mean / parabola - 1)}."
+    if 0 < len(change.lines) <= 2 and bow.wafer.outline.half_sides is None:
+        advice += " A strip stretches far less than a round wafer: if this is one, give --sample-size."
     return Caution(
         "large_deflection",
         f"The wafer bows so far for its thickness that it stretches as well as bends: {error} {advice}",
@@ -51,12 +54,15 @@ def large_deflection(bow: Bow | None, advice: str, mean_load: float | None = Non
 
 
 def sample_size_unclear(as_a_whole_wafer: Bow | None, comparison: Comparison, inputs: Inputs) -> Caution | None:
-    """Warn where a small scan was taken to be of a piece, and a whole wafer would have stretched."""
+    """Warn where a small scan was taken to be of a piece, and a whole wafer would have stretched.
+
+    A scan that is long for a coupon may well be of a large wafer's middle, so it gets the code that is not trusted.
+    """
     if not stretches(as_a_whole_wafer):
         return None
     scan, wafer = min(spans(comparison)), inputs.wafer_diameter or 0.0
     return Caution(
-        "sample_size_unclear",
+        "sample_size_unclear" if scan <= _LARGEST_COUPON else "large_deflection",
         f"The scan spans {scan / MM:.3g} mm and the wafer {wafer / MM:.3g} mm, "
         "so it was taken to be of a piece. If it is, give --sample-size. A whole wafer with this curvature would "
         "stretch, and its true stress be larger: scan it nearly to the edge and use --model plate.",
