@@ -33,7 +33,7 @@ def test_a_doubted_result_reads_check_first_until_it_is_confirmed():
 def test_a_withdrawn_report_says_so_first_and_a_lone_one_links_only_to_its_data():
     withdrawn = Standing("withdrawn", by="ana", at=NOW.isoformat(), reason="Wrong wafer.")
     shown = text_of(report_html(*usual_result(), withdrawn))
-    assert re.match(r"Withdrawn by ana on 2026-03-02 14:15.* Do not use this result. Wrong wafer.", shown)
+    assert re.match(r"Withdrawn by ana on 2026-03-02 14:15.* Do not use this result. Why: Wrong wafer", shown)
     assert re.findall(rb'<a href="([^"]*)"', report_html(*usual_result())) == [b"result.json", b"points.csv"]
 
 

@@ -8,6 +8,7 @@ from tests.reports.samples import AWKWARD, DOUBTED, NOW, index, pending, text_of
 from waferstress.reports.report import report_html
 from waferstress.reports.values import ScanLine, SeriesLink, Standing, StoredResult, WaferHistory
 from waferstress.reports.wafer import wafer_html
+from waferstress.results.decision_line import DecisionLine
 from waferstress.results.row import row_of
 
 
@@ -92,9 +93,12 @@ def test_users_text_stays_text(visit, text):
         [ScanLine("5f3a", "pre", text, text, text, text, time, operator=text)],
         [replace(pending(text, text, name=text), lot=text, operator=text)],
         more=True,
+        decisions=[DecisionLine(time, text, text)],
     )
     page = visit(wafer_html(history, NOW), viewport={"width": 400, "height": 800})
     assert page.locator("script, img").count() == 0
-    assert all(text[:38] in page.inner_text(part) for part in ("h1", "#waiting", ".stack", "#scans", "#earlier"))
-    assert len(page.inner_text("body")) < 10_000
+    assert all(
+        text[:38] in page.inner_text(part) for part in ("h1", "#waiting", ".stack", "#scans", "#earlier", "#decisions")
+    )
+    assert len(page.inner_text("body")) < 12_000
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")

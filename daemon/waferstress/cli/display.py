@@ -32,39 +32,48 @@ def print_result(document: Document, folder: Path | None) -> None:
 
 
 def print_history(history: Mapping[str, list[dict[str, Any]]], results_dir: Path) -> None:
-    """Print all that is known of one wafer."""
-    for entry in history["results"]:
-        if entry["current"]:
+    """Print all that is known of one wafer, from what `show --json` gives. Of a series, print the two ends."""
+    middles = {result_id for link in history["series"] for result_id in link["result_ids"][1:-1]}
+    current = [entry for entry in history["results"] if entry["current"]]
+    for entry in current:
+        if entry["result"]["result_id"] not in middles or not is_trusted(entry["result"]):
             print_result(entry["result"], results_dir / entry["folder"])
             print()
-    if earlier := [entry["result"] for entry in history["results"] if not entry["current"]]:
-        print("No longer current")
-        print_facts((old["result_id"], f"revision {old['revision']}: {outcome(old)}") for old in earlier)
-    if history["queued"]:
-        print("Waiting to be analysed")
-        print_facts((entry["result_id"], "") for entry in history["queued"])
-    if history["outstanding"]:
-        print("Without a result")
-        print_pending(history["outstanding"])
-    if history["scans"]:
-        print("Scans")
-        print_facts(
+    for link in history["series"]:
+        print(f"A series of {len(link['result_ids'])} scans; `waferstress results` lists them all")
+        print(f"  Page: {plain(results_dir / link['page'])}")
+    earlier = [entry["result"] for entry in history["results"] if not entry["current"]]
+    sections = {
+        "No longer current": [(old["result_id"], f"revision {old['revision']}: {outcome(old)}") for old in earlier],
+        "Waiting to be analysed": [(entry["result_id"], "") for entry in history["queued"]],
+        "Without a result": [fact for item in history["outstanding"] for fact in _pending_facts(item)],
+        "Scans": [
             (scan["id"], f"{scan['phase']:<4} {local_time(scan['time'])}  {_labels(scan)}") for scan in history["scans"]
-        )
+        ],
+        "Decisions": [
+            (local_time(each["at"]), f"{each['by']}: {each['words']}" if each["by"] else each["words"])
+            for each in history["decisions"]
+        ],
+    }
+    for title, facts in sections.items():
+        if facts:
+            print(title)
+            print_facts(facts)
 
 
 def print_pending(items: Iterable[Mapping[str, Any]]) -> None:
-    """Print what has no result. A pre scan that only waits needs no reason."""
+    """Print what has no result."""
+    print_facts(fact for item in items for fact in _pending_facts(item))
 
-    def facts(item: Mapping[str, Any]) -> list[tuple[str, str]]:
-        if item["phase"] is None:
-            return [(item["id"], item["reason"])]
-        title = (item["id"], f"{item['wafer_id']}, {item['phase']}, {local_time(item['time'])}, {_labels(item)}")
-        shape = in_ascii(shape_words(item.get("radius_m"), item.get("bow_um")))
-        reason = item["reason"] if item["phase"] != "pre" or item["needs_person"] else ""
-        return [title, *(("", words) for words in (shape, reason) if words)]
 
-    print_facts(fact for item in items for fact in facts(item))
+def _pending_facts(item: Mapping[str, Any]) -> list[tuple[str, str]]:
+    if item["phase"] not in ("pre", "post"):
+        return [(item["id"], item["reason"] if item["name"] in item["reason"] else f"{item['name']}: {item['reason']}")]
+    title = f"{item['wafer_id']}, {item['phase']}, {local_time(item['time'])}, {_labels(item)}"
+    shape = in_ascii(shape_words(item["radius_m"], item["bow_um"]))
+    # A pre scan that only waits needs no reason.
+    reason = item["reason"] if item["phase"] == "post" or item["needs_person"] else ""
+    return [(item["id"], title), *(("", words) for words in (shape, reason) if words)]
 
 
 def outcome(document: Document) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from waferstress.results.decision_line import DecisionLine
 from waferstress.results.document import Document
 from waferstress.results.pending import Pending
 
@@ -73,6 +74,7 @@ class WaferHistory:
     series: Sequence[SeriesLink] = ()
     more: bool = False
     """Whether earlier lots that used this ID were left out."""
+    decisions: Sequence[DecisionLine] = ()
 
 
 @dataclass(frozen=True)

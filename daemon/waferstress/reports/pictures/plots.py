@@ -15,7 +15,8 @@ from waferstress.reports.wording import stated
 from waferstress.scan import Floats
 
 # From Okabe and Ito's set for colour-blind readers; the dashes tell them apart on a grey print.
-INKS = ("#0072b2", "#d55e00", "#009e73")
+# The last is neutral, for lines that explain the others.
+INKS = ("#0072b2", "#d55e00", "#009e73", "#1b2430")
 _DASHES = ("none", "7 3", "9 3 2 3")
 _MARKERS = {"circle": "m-3,0a3,3 0 1 0 0,-.01z", "up": "m0,-4.5l4,7h-8z", "down": "m0,4.5l4,-7h-8z"}
 _KEY_WIDTH = 40
