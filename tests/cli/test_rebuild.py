@@ -16,6 +16,16 @@ import pytest
 from tests.fab import Fab
 
 STORED = Path(__file__).parents[1] / "stored" / "format-1"
+KEPT = {
+    "arrivals": "id, name, state, holds, scan_id, scan_time, wafer_key, lot_key",
+    "identities": "*",
+    "decisions": "*",
+    "dismissed": "*",
+    "wafers": "*",
+    "waiting": "scan_id, wafer_key, urgent_at",
+    "results": "id, pre_id, post_id, revision, progress, standing, successor, checksums, row, point",
+    "search": "text",
+}
 
 
 @pytest.fixture
@@ -88,10 +98,9 @@ def test_the_migrated_ledger_is_like_one_made_from_the_journal(fab):
     def content():
         with closing(sqlite3.connect(fab.data_dir / "ledger.sqlite")) as db:
             schema = db.execute("SELECT sql FROM sqlite_master ORDER BY name").fetchall()
-            tables = ("arrivals", "identities", "decisions", "waiting", "dismissed", "results")
-            rows = [row for table in tables for row in sorted(db.execute(f"SELECT * FROM {table}"), key=repr)]
-        # A scan's facts are spelled as in the format version that read it.
-        return schema, [[cell for cell in row if '"scan_id"' not in str(cell)] for row in rows]
+            return schema, [
+                sorted(db.execute(f"SELECT {columns} FROM {table}"), key=repr) for table, columns in KEPT.items()
+            ]
 
     before = (fab.data_dir / "ledger.sqlite").read_bytes()
     assert_whole(fab)

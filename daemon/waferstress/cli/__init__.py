@@ -13,6 +13,7 @@ from waferstress.cli.correct.reprocess import reprocess
 from waferstress.cli.files.gauge import gauge
 from waferstress.cli.files.inspect import inspect
 from waferstress.cli.files.process import process
+from waferstress.cli.files.series import expansion, series
 from waferstress.cli.setup.accounts import operators_app, tokens_app
 from waferstress.cli.setup.demo import demo
 from waferstress.cli.setup.serve import check, run
@@ -26,7 +27,7 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 for panel, commands in {
     "Ask": (results, show, status),
     "Correct": (reprocess, pair, relabel, confirm, withdraw, dismiss, rebuild),
-    "Work with files": (process, gauge, inspect),
+    "Work with files": (process, series, expansion, gauge, inspect),
     "Set up and run": (run, check, demo, simulate),
 }.items():
     for command in commands:
