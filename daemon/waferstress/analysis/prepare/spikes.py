@@ -24,6 +24,7 @@ _MOST_IN_A_PATCH = 4
 _FEWEST_SPARE_SITES = 9
 _COARSEST_STEP = 100e-9
 _PASSES = 3
+_FEWEST_ON_A_PARTICLE = 4
 _LARGE_MAP = 10_000
 
 
@@ -163,7 +164,20 @@ def _within_cells(heights: Heights, cell: Ints, lowest: float) -> Flags:
                 step = np.abs(mean[beside[used, 1:]] - expected).max(axis=1)
                 limit = np.maximum(STANDS_OUT * _MEDIAN_TO_SIGMA * _medians(height, group), 2 * step)
                 spike[own[suspect]] |= height > np.maximum(limit, least)[group]
+        if sites.dimensions == 1:
+            in_order = own[np.argsort(points.at[0])]
+            spike[in_order] = _with_skirts(spike[in_order])
     return spike
+
+
+def _with_skirts(dust: Flags) -> Flags:
+    """A stylus climbs a particle over many readings. The lowest of them don't stand out, but all err the same way."""
+    edges = np.flatnonzero(np.diff(dust, prepend=False, append=False))
+    widened = dust.copy()
+    for start, end in zip(edges[::2], edges[1::2], strict=True):
+        if (length := end - start) >= _FEWEST_ON_A_PARTICLE:
+            widened[max(start - length, 0) : end + length] = True
+    return widened
 
 
 def _medians(values: Floats, group: Ints) -> Floats:
