@@ -23,7 +23,8 @@ def read(tmp_path):
 
 def test_the_public_names_are_these():
     names = ["InputError", "Result", "Scan", "Substrate", "__version__", "analyse", "curvature_change", "read_scan"]
-    assert waferstress.__all__ == names
+    names += ["Expansion", "analyse_series", "film_constants", "read_scans"]
+    assert sorted(waferstress.__all__) == sorted(names)
     assert all(getattr(waferstress, name) for name in names)
     assert inspect.signature(waferstress.analyse).parameters["algorithm"].default == "B32"
 

@@ -5,21 +5,38 @@ from typing import TYPE_CHECKING
 
 from waferstress.errors import InputError
 from waferstress.scan import Scan
-from waferstress.substrates import Substrate
+from waferstress.substrates import Expansion, Substrate
 from waferstress.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from waferstress.analysis.pointwise import curvature_change
-    from waferstress.library import analyse, read_scan
+    from waferstress.library import analyse, analyse_series, read_scan, read_scans
     from waferstress.results.result import Result
+    from waferstress.results.series.substrates import film_constants
 
-__all__ = ["InputError", "Result", "Scan", "Substrate", "__version__", "analyse", "curvature_change", "read_scan"]
+__all__ = [
+    "Expansion",
+    "InputError",
+    "Result",
+    "Scan",
+    "Substrate",
+    "__version__",
+    "analyse",
+    "analyse_series",
+    "curvature_change",
+    "film_constants",
+    "read_scan",
+    "read_scans",
+]
 
 # Loaded on first use, so that the query commands start without NumPy and SciPy.
 _HOMES = {
     "Result": "results.result",
     "analyse": "library",
+    "analyse_series": "library",
     "read_scan": "library",
+    "read_scans": "library",
+    "film_constants": "results.series.substrates",
     "curvature_change": "analysis.pointwise",
 }
 

@@ -2,7 +2,7 @@
 
 import inspect
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +10,14 @@ from pydantic import ValidationError
 
 from waferstress.errors import InputError
 from waferstress.formats.options import ReadOptions
-from waferstress.formats.scan_files import read_file
+from waferstress.formats.scan_files import read_all, read_file
 from waferstress.formats.thicknesses import read_thickness_map
 from waferstress.inputs import HEADER_INPUTS, INPUTS
 from waferstress.recipes import Choices, RecipeBook, complaints
 from waferstress.results.named_pair import analyse_pair
 from waferstress.results.result import Result
+from waferstress.results.series import SeriesDocument
+from waferstress.results.series.named_scans import analyse_named_series
 from waferstress.scan import Scan
 from waferstress.substrates import find_substrate
 
@@ -25,11 +27,18 @@ def read_scan(path: str | os.PathLike[str], **layout: Any) -> Scan:
 
     Raises InputError, which names the cause and the cure.
     """
-    try:
-        options = ReadOptions(**layout)
-    except ValidationError as error:
-        raise _refusal(error) from None
-    return read_file(Path(path), options)
+    return read_file(Path(path), _read_options(layout))
+
+
+def read_scans(path: str | os.PathLike[str], **layout: Any) -> list[Scan]:
+    """Read every scan in a table of records, a file of heights or a folder. The keywords are those of `read_scan`.
+
+    Raises InputError if any of them can't be read.
+    """
+    scans, faults = read_all(Path(path), _read_options(layout))
+    if faults:
+        raise InputError(faults[0])
+    return scans
 
 
 def analyse(pre: Scan | None, post: Scan, *, bare: Scan | None = None, **inputs: Any) -> Result:
@@ -41,11 +50,31 @@ def analyse(pre: Scan | None, post: Scan, *, bare: Scan | None = None, **inputs:
 
     Raises InputError, which names the cause and the cure.
     """
-    given, book = choices_from_arguments(inputs)
+    given, book = _choices(inputs)
     return analyse_pair(pre, post, given, book, "argument", bare=bare)
 
 
-def choices_from_arguments(arguments: Mapping[str, Any]) -> tuple[Choices, RecipeBook]:
+def analyse_series(
+    scans: Iterable[Scan], *, wafer: str | None = None, lot: str | None = None, step: str | None = None, **inputs: Any
+) -> SeriesDocument:
+    """Follow one film through temperature and time. Returns the content of series.json.
+
+    The scans are a pre scan and three post scans or more, in any order if they state their times. Among those of
+    several wafers, `wafer`, `lot` and `step` choose. The other keywords are those of `analyse`. Raises InputError.
+    """
+    given, book = _choices(inputs)
+    labels = {"wafer_id": wafer, "lot": lot, "step": step}
+    return analyse_named_series(list(scans), given, book, "argument", labels=labels)
+
+
+def _read_options(layout: Mapping[str, Any]) -> ReadOptions:
+    try:
+        return ReadOptions(**layout)
+    except ValidationError as error:
+        raise _refusal(error) from None
+
+
+def _choices(arguments: Mapping[str, Any]) -> tuple[Choices, RecipeBook]:
     """The inputs that a program passed as keywords, and a book that knows its substrate."""
     if unknown := arguments.keys() - INPUTS.keys():
         raise TypeError(f"got an unexpected keyword argument '{min(unknown)}'")

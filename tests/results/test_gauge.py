@@ -70,3 +70,25 @@ def test_an_unknown_part_is_null_and_not_zero():
     stress = analyse(bowl(), bowl(100, film_thickness=500e-9)).stress_mpa
     assert (stress["repeatability_uncertainty"], stress["thickness_uncertainty"]) == (None, None)
     assert stress["total_uncertainty"] == stress["uncertainty"] > 0
+
+
+def test_a_folder_holds_the_repeats_or_the_lines_of_one(tmp_path):
+    (tmp_path / "all").mkdir()
+    for number, scan in enumerate(repeats(ERRORS[:3])):
+        save(tmp_path / "all" / f"{number}.csv", scan)
+        (tmp_path / f"by angle {number}").mkdir()
+        for angle in (0, 90):
+            own = scan.angle_deg == angle
+            line = np.column_stack([(scan.x + scan.y)[own] * 1e3, scan.z[own] * 1e6])
+            path = tmp_path / f"by angle {number}" / f"W1_pre_{angle}.csv"
+            np.savetxt(path, line, delimiter=",", header="position (mm),z (um)", comments="")
+    for paths in ([tmp_path / "all"], tmp_path.glob("by angle*")):
+        found = json.loads(waferstress("gauge", *paths, "--json").stdout)
+        assert found["repeatability_per_m"] == pytest.approx(ERRORS[:3].std(ddof=1), rel=0.05)
+
+
+def test_a_table_of_records_holds_the_repeats(tmp_path):
+    rows = [f"W1,pre,2026-03-02 09:0{minute},{radius}" for minute, radius in enumerate((250, 244, 250, 256))]
+    (tmp_path / "log.csv").write_text("\n".join(["Wafer ID,Phase,Date,Radius (m)", *rows, ""]))
+    found = json.loads(waferstress("gauge", tmp_path / "log.csv", "--json").stdout)
+    assert found["repeatability_per_m"] == pytest.approx(7.85e-5, rel=0.01)

@@ -9,8 +9,9 @@ import pytest
 from tests.command import waferstress
 from tests.results.bowls import bowl, codes, save
 from waferstress import InputError, analyse
+from waferstress.inputs import Caution
 from waferstress.recipes import Choices, RecipeBook, set_up
-from waferstress.results.checks import film_change_unclear
+from waferstress.results.checks import film_change_unclear, with_fitting_advice
 
 FILM = {"film_thickness": 500e-9}
 
@@ -156,3 +157,10 @@ def test_scans_at_different_temperatures(before, after, told):
     result = analyse(bowl(temperature_c=before), bowl(100, temperature_c=after, **FILM))
     assert (codes(result) == ["temperatures_differ"], result.trusted) == (told, True)
     assert result.scans["post"]["temperature_c"] == after
+
+
+@pytest.mark.parametrize(("step", "advice"), [("anneal", "--film-change treated"), ("metal", "for a stack")])
+def test_an_anneal_gets_no_advice_that_is_meant_for_a_stack(step, advice):
+    post = bowl(step=step)
+    setup = set_up(None, post.header, Choices(), RecipeBook(), "test")
+    assert advice in with_fitting_advice(Caution("earlier_film", "Advice for a stack."), bowl(), post, setup).message

@@ -15,6 +15,7 @@ from waferstress.results.checks import (
     no_pre_scan,
     tool_stress,
     tool_stress_differs,
+    with_fitting_advice,
 )
 from waferstress.results.document import Status
 from waferstress.results.point_columns import point_columns
@@ -49,7 +50,7 @@ def make_result(
 
     warnings = [
         *missing_input(inputs),
-        *setup.warnings,
+        *(with_fitting_advice(warning, pre, post, setup) for warning in setup.warnings),
         *film_change_unclear(before_step or pre, post, setup),
         *([] if pre else [no_pre_scan(inputs, curvature)]),
         *about_scans(pre, post, before_step),

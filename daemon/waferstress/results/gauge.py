@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import combinations
 from typing import TypedDict
 
 import numpy as np
@@ -43,10 +44,10 @@ def gauge(scans: Sequence[Scan], inputs: Inputs) -> Gauge:
     if len(scans) < 2:
         raise InputError("a repeatability needs at least two scans of one wafer, and is good from about ten")
     names = [scan.files[0].name if scan.files else f"scan {number}" for number, scan in enumerate(scans, 1)]
-    for later, scan in enumerate(scans):
-        for earlier in range(later):
-            if same_points(scans[earlier], scan):
-                raise InputError(f"{names[later]} is a copy of {names[earlier]}, not a repeat; leave one out")
+    with_heights = [(name, scan) for name, scan in zip(names, scans, strict=True) if not scan.records]
+    for (earlier, one), (later, other) in combinations(with_heights, 2):
+        if same_points(one, other):
+            raise InputError(f"{later} is a copy of {earlier}, not a repeat; leave one out")
     curvatures = _mean_curvatures(scans, names, inputs)
     spread, freedom = float(np.std(curvatures, ddof=1)), len(scans) - 1
     if spread == 0:

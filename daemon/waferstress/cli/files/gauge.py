@@ -9,9 +9,12 @@ from waferstress.cli.common import ConfigFlag, JsonFlag, SourceFlag, source_form
 from waferstress.cli.flag_groups import Given
 from waferstress.cli.format_flags import read_options, with_format_flags
 from waferstress.cli.input_flags import choices, input_flag_group
+from waferstress.errors import InputError
 
 if TYPE_CHECKING:
+    from waferstress.formats.options import ReadOptions
     from waferstress.results.gauge import Gauge
+    from waferstress.scan import Scan
 
 
 @with_format_flags
@@ -28,7 +31,6 @@ def gauge(
     input_flags: Given,
 ) -> None:
     """Measure how well the tool repeats, from about ten scans of one unchanged wafer."""
-    from waferstress.formats.scan_files import read_side
     from waferstress.recipes import set_up
     from waferstress.results import gauge as repeats
     from waferstress.results.result import to_json
@@ -37,13 +39,30 @@ def gauge(
     book = load_settings(config, required=False).book()
     given = choices(input_flags, book)
     options = read_options(format_flags, source_format(config, source))
-    scans = [read_side(path, options, "pre") for path in with_progress(files, "Reading scans")]
+    scans = [scan for path in with_progress(files, "Reading scans") for scan in _repeats_in(path, options)]
     with terminal(stderr=True).status("Analysing"):
         found = repeats.gauge(scans, set_up(None, scans[0].header, given, book, "command line").inputs)
     if as_json:
         print(to_json(found))
     else:
         _print(found)
+
+
+def _repeats_in(path: Path, options: "ReadOptions") -> "list[Scan]":
+    """A file or folder holds several repeats, unless it holds the lines of one scan, each at its own angle."""
+    from waferstress.formats.scan_files import read_all, read_side
+
+    scans, faults = read_all(path, options)
+    if faults or not scans:
+        raise InputError(faults[0] if faults else f"{path} holds no scan")
+    if len(scans) > 1 and len({_directions(scan) for scan in scans}) == len(scans):
+        return [read_side(path, options, scans[0].header.phase or "pre")]
+    return list(scans)
+
+
+def _directions(scan: "Scan") -> frozenset[float]:
+    lines = [] if scan.angle_deg is None else scan.angle_deg.tolist()
+    return frozenset([*lines, *(record.angle_deg for record in scan.records)])
 
 
 def _print(found: "Gauge") -> None:

@@ -46,6 +46,20 @@ def film_change_unclear(pre: Scan | None, post: Scan, setup: Setup) -> Iterator[
         yield Caution("film_change_unclear", " ".join(sentences))
 
 
+def with_fitting_advice(warning: Caution, pre: Scan | None, post: Scan, setup: Setup) -> Caution:
+    """The scan manager's advice for `earlier_film` is for a stack, and would mislead where no film was added."""
+    if warning.code != "earlier_film" or "film_change" in setup.origins:
+        return warning
+    change = next((value for value, _ in _hints(pre, post, setup) if _MEANINGS[value][0] == "film_change"), None)
+    if change is None:
+        return warning
+    message = (
+        f"A film was measured between these two scans. If that film has since been {change}, and none added, "
+        f"reprocess with --film-change {change}."
+    )
+    return Caution(warning.code, message)
+
+
 def _unread_values(post: Scan, setup: Setup) -> Iterator[str]:
     """A header that tries to state the input in words that we don't know."""
     for key, text in post.header.extra.items():
