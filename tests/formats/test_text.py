@@ -210,10 +210,10 @@ def check_damage(data):
         assert np.isfinite([scan.x, scan.y]).all()
 
 
-@pytest.mark.parametrize("error", ["#DIV/0!", "#VALUE!", "#NAME?", "#WERT!", "#¡REF!", "Err:502"])
+@pytest.mark.parametrize("error", ["#DIV/0!", "#VALUE!", "#NAME?", "#WERT!", "#¡REF!", "Err:502", "(40)", "40-"])
 @pytest.mark.parametrize(("row", "column"), [(0, 0), (0, 1), (5, 0), (10, 0), (10, 1)])
 @pytest.mark.parametrize("headings", [["position,z"], []])
-def test_a_spreadsheets_error_names_its_line(error, row, column, headings):
+def test_a_spoilt_number_names_its_line(error, row, column, headings):
     rows = line_rows()
     rows[row][column] = error
     assert f"line {row + 1 + len(headings)}," in refusal(text(*headings, rows), xy_unit="mm", z_unit="um")

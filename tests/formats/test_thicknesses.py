@@ -163,6 +163,9 @@ def test_several_wafers_maps_in_one_file():
     found = parse(content)
     assert ([row.wafer for row in found.rows], [fault.wafer for fault in found.faults]) == (["W1", "W2"], ["W3"])
     assert_map(found.rows[1])
+    spoilt = parse(content.replace("W1,40,0,510.5", "W1,40,0,oops"))
+    assert [row.wafer for row in spoilt.rows] == ["W2"]
+    assert "line 3, column 4" in spoilt.faults[0].message
     with pytest.raises(InputError, match="2 maps"):
         parse_thickness_map(text("Wafer ID,x (mm),y (mm),Thickness (nm)", rows[:10]).encode(), "lot.csv")
 

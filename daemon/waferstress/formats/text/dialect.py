@@ -33,7 +33,8 @@ MISSING = frozenset(
 )
 SUMMARY = re.compile(r"^\W*(?:total|sum|summe|mean|average|avg|median|min|max|std(?:ev)?)\W", re.I | re.MULTILINE)
 """The start of a row of totals, below a table."""
-_SPREADSHEET_ERROR = re.compile(r"#[¡¿]?[^\W\d_]{2,12}(?:/0)?[!?]|Err: ?\d{3}")
+_SPOILT_NUMBER = re.compile(r"#[¡¿]?[^\W\d_]{2,12}(?:/0)?[!?]|Err: ?\d{3}|\(\d[\d.,]+\)|\d[\d.,]*-")
+"""A spreadsheet's error such as #REF!, or a negative number as accountants write it: (40) or 40-."""
 _SPACERS = "'’ \u00a0\u202f\u2009"
 _NUMBER = re.compile(
     rf"[-+−–]?(?:\d+[.,]?\d*|[.,]\d+|[1-9]\d{{0,2}}(?:[.,{_SPACERS}]\d{{3}})+(?:[.,]\d+)?)(?:[eEdD][-+−]?\d+)?"
@@ -89,8 +90,8 @@ def is_number(cell: str) -> bool:
 
 
 def is_text(cell: str) -> bool:
-    """Whether a cell is a word. A spreadsheet's error, such as #REF!, stands where a number should be."""
-    return not is_number(cell) and cell.casefold() not in MISSING and not _SPREADSHEET_ERROR.fullmatch(cell)
+    """Whether a cell is a word. A spoilt number is none, so that its row is refused and not taken for a title."""
+    return not is_number(cell) and cell.casefold() not in MISSING and not _SPOILT_NUMBER.fullmatch(cell)
 
 
 def quoted(text: str) -> str:

@@ -87,8 +87,9 @@ def _listed(rows: list[_Row], layout: _Layout) -> ThicknessFile | None:
 
 
 def _is_remark(cells: list[str]) -> bool:
+    """Whether a row is a comment, a ruler of dashes, or one of totals."""
     total = SUMMARY.match(f"{cells[0]} ")
-    return cells[0].startswith("# ") or bool(total and total.end() >= len(cells[0]))
+    return cells[0].startswith("# ") or not "".join(cells).strip("-") or bool(total and total.end() >= len(cells[0]))
 
 
 def _wafer(line: int, row: list[str], layout: _Layout) -> ListedWafer:
@@ -125,7 +126,7 @@ def _thickness(cell: str, unit: str | None, decimal: str | None) -> float:
         text = text.replace(",", ".")
     elif decimal == ".":
         text = re.sub(r"(?<=\d),(?=\d{3}(?!\d))", "", text)
-    metres = parse_length(f"{text} {unit}" if unit and text[-1] in "0123456789." else text)
+    metres = parse_length(f"{text} {unit}" if unit and (text[-1].isdigit() or text[-1] == ".") else text)
     if not THINNEST < metres < THICKEST:
         raise ValueError(f"'{cell}' is no thickness")
     return metres

@@ -13,6 +13,7 @@ from waferstress.formats.points.checks import check_complete
 from waferstress.formats.points.gaps import without_nines
 from waferstress.formats.readers.any_format import read_table
 from waferstress.formats.readers.raw_scan import RawScan
+from waferstress.formats.text.dialect import quoted
 from waferstress.formats.text.document import Document
 from waferstress.formats.text.headings import Heading, heading
 from waferstress.formats.text.table import Table
@@ -46,9 +47,10 @@ def _maps(table: Table | None, document: Document, name: str, sha256: str, optio
     table = _as_heights(table, options)
     labels, declared = labels_of(table, name, options, document.is_encoding_assumed)
     films = rows_by_film(table, labels, options)
+    written = {at: table.cells(at) for at in table.faults.keys() - table.dialect.text_columns if len(films) > 1}
     rows, faults = [], []
     for film, chosen in films.items():
-        part = replace(table, values=table.values[chosen], line_numbers=table.line_numbers[chosen])
+        part = table if len(films) == 1 else _part(table, chosen, written)
         line = int(part.line_numbers[0])
         try:
             with np.errstate(all="ignore"):
@@ -59,7 +61,23 @@ def _maps(table: Table | None, document: Document, name: str, sha256: str, optio
             if len(films) == 1:
                 raise
             faults.append(BadRow(line, film.wafer, f"the map from line {line}: {error}"))
+    if not rows:
+        raise InputError(faults[0].message)
     return ThicknessFile("map", tuple(rows), tuple(faults))
+
+
+def _part(table: Table, rows: list[int], written: dict[int, list[str]]) -> Table:
+    """Some rows of a table, with only their own bad cells. `written` holds the cells of each column that has any."""
+    faults = {at: fault for at, fault in table.faults.items() if at not in written}
+    for at, cells in written.items():
+        for row in rows:
+            try:
+                table.dialect.number(cells[row])
+            except ValueError as error:
+                faults.setdefault(
+                    at, f"line {table.line_numbers[row]:.0f}, column {at + 1}: {quoted(cells[row])} {error}"
+                )
+    return replace(table, values=table.values[rows], line_numbers=table.line_numbers[rows], faults=faults)
 
 
 def _row(line: int, film: MapLabels, thickness_map: ThicknessMap) -> ListedWafer:

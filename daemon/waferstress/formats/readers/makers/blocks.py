@@ -24,8 +24,9 @@ def read_rows(text: str, start: int, end: int, shape: tuple[int | None, int], de
     values, _ = reader.read(text[:end], start, text.count("\n", 0, start) + 1, keep_empty=True)
     if reader.faults:
         raise InputError(next(iter(reader.faults.values())))
-    while rows is not None and len(values) > rows and np.isnan(values[-1]).all():
-        values = values[:-1]
+    # A spreadsheet saves its empty lines as rows of empty cells.
+    while rows is not None and len(values) > rows and np.isnan(values[[0, -1]]).all(axis=1).any():
+        values = values[:-1] if np.isnan(values[-1]).all() else values[1:]
     if rows is not None and len(values) != rows:
         fault = "is incomplete" if len(values) < rows else "has too many rows"
         raise InputError(f"the file {fault}: it declares {rows} rows and holds {len(values)}; export it again")

@@ -11,6 +11,7 @@ from waferstress.formats.options import ReadOptions
 from waferstress.formats.readers.grid import grid_scan, settled_spacing
 from waferstress.formats.readers.makers.blocks import grid_shape, header_number, read_rows
 from waferstress.formats.readers.raw_scan import RawScan
+from waferstress.formats.text.decoding import ENCODING_ADVICE
 from waferstress.formats.text.dialect import is_number, is_text, split
 from waferstress.formats.text.headings import comparable
 from waferstress.formats.text.key_values import KeyValue
@@ -29,7 +30,9 @@ def read(text: str, options: ReadOptions) -> RawScan | None:
     values = [row[1:] for row in rows]
     at = next((at for at, row in enumerate(rows) if "xy" in comparable(row[0]) and _is_length(row[1:])), None)
     if at is None:
-        return None
+        if options.pixel_size:
+            return None
+        raise InputError(f"the Keyence header has no XY calibration with a unit that can be read; {ENCODING_ADVICE}")
     pitch = header_number(values[at][0], "XY calibration") * (length_unit(values[at][1]) or 0)
     counts = [value[0] for value in values[at:] if len(value) == 1 and value[0].isdecimal()]
     unit = next((value[0] for value in values[at:] if len(value) == 1 and length_unit(value[0])), None)

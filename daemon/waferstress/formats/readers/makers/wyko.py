@@ -13,7 +13,7 @@ from waferstress.formats.readers.raw_scan import RawScan
 from waferstress.scan import Floats
 from waferstress.units import MM, NM, format_length
 
-_FIRST_LINE = re.compile(r"\s*Wyko ASCII Data File Format[\s,;]*(?:(?P<layout>\d)[\s,;]+(?P<in_nm>\d))?")
+_FIRST_LINE = re.compile(r"\s*Wyko\sASCII\sData\sFile\sFormat[\s,;]*(?:(?P<layout>\d)[\s,;]+(?P<in_nm>\d))?")
 _SIZE = re.compile(r"^([XY] Size)[\t,; ]+(\S+?)[\t,; ]*$", re.MULTILINE)
 _BLOCK = re.compile(r"^(?!Bad|[Nn]a[Nn])([A-Za-z][^\t,;\n]*?)[\t,; ]+\d+[\t,; ]+\d+(?:[\t,; ](.*))?$", re.MULTILINE)
 _HEIGHTS = ("RAW_DATA", "RAW DATA", "OPD", "SAMPLE_DATA", "Raw")

@@ -14,7 +14,7 @@ from waferstress.formats.text.dialect import is_number, quoted
 from waferstress.scan import Floats
 from waferstress.units import UM, format_length
 
-_FIRST_LINE = re.compile(r'\s*"?Zygo (ASCII|XYZ) Data File', re.IGNORECASE)
+_FIRST_LINE = re.compile(r'\s*"?Zygo\s(ASCII|XYZ)\sData\sFile', re.IGNORECASE)
 _END_OF_BLOCK = re.compile(r"\n#[ \t]*(?=\n|$)")
 _COUNTS_IN_A_FRINGE = {0: 4096, 1: 32768, 2: 131072}
 _GAP = 2147483640
