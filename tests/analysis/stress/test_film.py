@@ -63,7 +63,7 @@ def test_plate_on_heights_without_noise():
 
 
 def test_plate_leaves_the_lines_offsets_in_when_told_to():
-    assert rms_error(*run(told={**PLATE, "level_lines": False})) > 20
+    assert rms_error(*run(told={**PLATE, "level_lines": False})) > 10 * rms_error(*run(told=PLATE))
 
 
 def test_lines_are_stoneys_under_both_models():

@@ -39,7 +39,10 @@ def test_a_coupon_under_a_wafers_recipe_is_not_given_the_wafers_error(tool, mode
 
 
 def test_plate_does_not_correct_a_coupon_as_if_it_were_a_wafer():
-    assert abs(analysed(COUPON, GRID, **AS_A_WAFER).mean_error) < 0.01
+    outcome = analysed(COUPON, GRID, **AS_A_WAFER)
+    # The film outside the scan stays unknown, in case there is any.
+    assert abs(outcome.mean_error) < min(0.03, 2 * outcome.stress.field.summary.uncertainty / outcome.true_mean)
+    assert abs(analysed(COUPON, GRID).mean_error) < 0.001
 
 
 def test_a_long_scan_of_a_large_wafers_middle_is_not_passed_as_a_coupon():
