@@ -25,9 +25,9 @@ RUNS = {
 }
 
 
-def milliseconds(work):
+def milliseconds(work, repeats=7):
     times = []
-    for _ in range(7):
+    for _ in range(repeats):
         start = time.process_time()
         work()
         times.append(time.process_time() - start)
@@ -44,12 +44,15 @@ def points_of(temperatures):
 
 
 def main():
-    print(f"{'ms':28}series  files   page")
+    print(f"{'ms':28}  anew  grown  files   page")
+    make_series(points_of(up_and_down(300)))
     for name, temperatures in RUNS.items():
         points = points_of(temperatures)
+        # The daemon has seen the series one point shorter. A restarted one has not.
+        anew, grown = (milliseconds(partial(make_series, each), repeats=1) for each in (points[:-1], points))
         series = make_series(points)
-        parts = (partial(make_series, points), partial(series_files, series), partial(series_html, series))
-        print(f"{name:28}" + " ".join(f"{milliseconds(part):6.1f}" for part in parts))
+        files, page = (milliseconds(partial(write, series)) for write in (series_files, series_html))
+        print(f"{name:28}{anew:6.1f} {grown:6.1f} {files:6.1f} {page:6.1f}")
     rows = (f"W{at // 30},Single,{START + timedelta(minutes=at)},25,{80 + at / 1e3:.4f}\n" for at in range(10_000))
     table, options = ("Wafer ID,Phase,Date,Temperature (C),Radius (m)\n" + "".join(rows)).encode(), ReadOptions()
     pieces = [piece.data for piece in split(table, "log.csv", options).pieces]

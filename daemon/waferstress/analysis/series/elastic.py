@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -65,6 +66,7 @@ def find_elastic(
     if found and about_curves and about_curves.widened < found.mpa / 2:
         found = about_curves
     scatter = Scatter(stated, math.inf) if stated and (not found or stated > found.widened) else found or _UNKNOWN
+    scatter, stated = Scatter(_coarse(scatter.mpa), _coarse(scatter.freedom)), _coarse(stated or 0)
     stretches: list[Elastic | None] = []
     flows = None
     for leg in legs:
@@ -78,8 +80,14 @@ def find_elastic(
     return stretches, found
 
 
+def _coarse(value: float) -> float:
+    """Rounded to steps of 10%, so that one more point seldom makes the earlier ramps be fitted again."""
+    return 1.1 ** round(math.log(value, 1.1)) if 0 < value < math.inf else value
+
+
+@lru_cache(maxsize=1024)
 def _elastic(
-    ramp: Ramp, scatter: Scatter, stated: float | None, expansion: Expansion | None, modulus_gpa: float | None
+    ramp: Ramp, scatter: Scatter, stated: float, expansion: Expansion | None, modulus_gpa: float | None
 ) -> Elastic | None:
     kelvin = np.abs(ramp.celsius - ramp.celsius[:1])
     if len(kelvin) < _LEAST_ELASTIC_STEPS or (np.diff(kelvin) <= 0).any():
@@ -91,7 +99,7 @@ def _elastic(
     unknown_bend = bend * (0.1 * modulus_gpa if modulus_gpa else _USUAL_MODULUS_SPREAD_GPA)
     kink = find_kink(kelvin, straight, ramp.counts, unknown_bend, scatter)
     steps = len(kelvin) if kink is None else _steps_before(kink, kelvin)
-    quiet = Scatter(max(stated or 0, _QUIET_SHARE * float(np.ptp(ramp.stress))), math.inf)
+    quiet = Scatter(max(stated, _QUIET_SHARE * float(np.ptp(ramp.stress))), math.inf)
     if len(kelvin) < _STEPS_TO_TELL_NOISE and scatter.widened > quiet.mpa:
         # With so few steps, what was taken for scatter may be the film's yielding.
         hidden = find_kink(kelvin, straight, ramp.counts, unknown_bend, quiet)
@@ -122,7 +130,7 @@ def _noise(x: Floats, stress: Floats, counts: Floats, bend: Floats, scatter: Sca
     left = values - design @ np.linalg.lstsq(design, values)[0]
     freedom = len(x) - len(shapes)
     own = math.sqrt(left @ left / freedom)
-    if scatter is _UNKNOWN:
+    if scatter == _UNKNOWN:
         return own * student_factor(freedom)
     return max(scatter.widened, own * student_factor(freedom + 4))
 

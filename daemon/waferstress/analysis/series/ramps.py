@@ -14,13 +14,22 @@ _LEAST_STEP_K = 2.0
 _STRAY_SIGMAS = 5.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Ramp:
     """A leg's points, with those at nearly one temperature averaged into a step."""
 
     celsius: Floats
     stress: Floats
     counts: Floats
+
+    def __hash__(self) -> int:
+        return hash(self.stress.tobytes())
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Ramp) and self._bytes() == other._bytes()
+
+    def _bytes(self) -> bytes:
+        return self.celsius.tobytes() + self.stress.tobytes() + self.counts.tobytes()
 
     def take(self, which: slice | NDArray[np.intp]) -> "Ramp":
         return Ramp(self.celsius[which], self.stress[which], self.counts[which])

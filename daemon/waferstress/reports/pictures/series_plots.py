@@ -16,6 +16,7 @@ _STYLES: dict[str, tuple[str, int, Literal["circle", "up", "down"]]] = {
 }
 _MOST_MARKERS = 120
 _MOST_STRETCHES = 100
+_MOST_ELASTIC_LINES = 6
 _LEAST_KELVIN = 10.0
 
 
@@ -29,12 +30,14 @@ def series_plots(series: SeriesDocument) -> list[Plot]:
     if np.isnan(values).all():
         values = 1000 * np.array([point["curvature_change_per_m"] for point in points], dtype=float)
         name, unit = "Change of curvature", "1/km"
-    label, scale = f"{name} ({unit})", field_scale(values, np.zeros(1))
+    yields = np.array([leg["yield_stress_mpa"] for leg in series["legs"]], dtype=float)
+    label, scale = f"{name} ({unit})", field_scale(np.concatenate([values, yields]), np.zeros(1))
     time, time_label, by = _time(series)
     shown = _shown(series, values)
     plots = []
     if any(leg["direction"] != "hold" for leg in series["legs"]):
-        curves = [*_elastic_lines(series, celsius), *_by_direction(series, celsius, values, shown)]
+        curves = _elastic_lines(series, celsius)
+        curves[1:1] = _by_direction(series, celsius, values, shown)
         note = "Triangles point up while heating and down while cooling."
         plots.append(Plot(f"{name} against temperature", note, line_plot(curves, "Temperature (°C)", label, scale)))
     curves = _by_direction(series, time, values, shown)
@@ -98,9 +101,9 @@ def _by_direction(series: SeriesDocument, x: Floats, y: Floats, shown: list[int]
 
 
 def _elastic_lines(series: SeriesDocument, celsius: Floats) -> list[Curve]:
-    """Each elastic line that ends in a yield, drawn on past it so that the departure shows."""
+    """Each elastic line that ends in a yield, drawn on past it so that the departure shows. The marks come first."""
     x, y, marks = [], [], []
-    for leg in series["legs"]:
+    for leg in series["legs"][:_MOST_ELASTIC_LINES]:
         slope, start = leg["elastic_slope_mpa_per_k"], leg["elastic_from_c"]
         at, stress = leg["yield_temperature_c"], leg["yield_stress_mpa"]
         if slope is None or start is None or at is None or stress is None:
