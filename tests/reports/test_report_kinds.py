@@ -48,6 +48,17 @@ def test_the_shift_and_turn_and_the_model_that_auto_took():
     assert "a pattern here may be the film's thickness" in shown
 
 
+def test_each_input_that_was_given_is_listed_with_its_origin():
+    given = {"film_modulus": "107 GPa", "film_side": "back", "edge_exclusion": "3 mm", "repeatability": "6e-5 /m"}
+    given |= {"film_thickness_tolerance": "2%", "remove_spikes": False, "stress_limits_mpa": (-250, -150)}
+    shown = text_of(report_html(*result(lines(0), wafer_diameter=None, sample_size="95x20mm", **given)), "inputs")
+    rows = ["Film modulus 107 GPa", "Film side back", "Edge exclusion 3 mm", "Film thickness tolerance 10 nm"]
+    rows += ["Remove spikes off", "Stress limits (MPa) −250 to −150", "Substrate thickness 525 µm"]
+    assert [row for row in rows if f"{row} argument" not in shown] == [], shown
+    assert "Sample size 95 × 20 mm" in shown
+    assert "Wafer diameter" not in shown
+
+
 def test_a_result_from_records_has_no_map_and_no_invented_error_bar():
     empty = np.empty(0)
     pre, post = (

@@ -142,5 +142,5 @@ def _stress(row: Row) -> tuple[str, str]:
     is_change = row.quantity == "stress_change" and row.stress_mpa is not None
     size = uncertainty.removeprefix("± ")
     if size and row.uncertainty_lacks:
-        size = "?" if size.startswith("<") else f">{size}"
+        size = f">{size}"
     return in_ascii(f"change {value}" if is_change else value), size

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import cast
 
+from waferstress.inputs import INPUTS
 from waferstress.reports.headline import headline, placement_words, what_was_done
 from waferstress.reports.pictures.colours import thumbnail
 from waferstress.reports.pictures.lines import plots_of
@@ -46,6 +47,8 @@ def report_page(document: Document, points: PointTable, standing: Standing | Non
     values: dict[str, object] = {
         "result": document,
         "standing": standing,
+        "declared_inputs": INPUTS,
+        "given_inputs": _given_inputs(document),
         "quantity": quantity,
         "headline": headline(document),
         "what_was_done": what_was_done(document),
@@ -60,6 +63,12 @@ def report_page(document: Document, points: PointTable, standing: Standing | Non
     if document["layout"] in (*MAP_LAYOUTS, "profiles"):
         values |= _pictures(document, read_points(points, quantity))
     return Page("report/page.html", values)
+
+
+def _given_inputs(document: Document) -> list[str]:
+    """The inputs that a person, a header or the settings gave, and that nothing has replaced since."""
+    inputs = document["inputs"]
+    return [name for name, each in INPUTS.items() if name in inputs["origins"] and inputs.get(each.key) is not None]
 
 
 def _pictures(document: Document, points: Points) -> dict[str, object]:

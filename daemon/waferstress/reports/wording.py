@@ -12,7 +12,7 @@ Limits = tuple[float | None, float | None]
 
 # Control characters, marks that reorder the text around them, and the lone surrogates of undecodable file names.
 _UNSEEN = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
-_MOST_DIGITS = 5
+_MOST_DIGITS = 4
 """The most digits that a result is given with. No modulus or thickness is known better, however quiet the scans."""
 UNKNOWN = "–"
 _UNKNOWN_PARTS = {"scans": "the scans' own error", "repeatability": "the tool's repeatability"}
@@ -92,7 +92,7 @@ def significant(value: float | None, digits: int = 3) -> str:
 
 def places_for(value: float, uncertainty: float | None, limits: Limits = (None, None)) -> int:
     """The decimals that the uncertainty supports, and more where rounding would put the value on or over a limit."""
-    places = min(_places(value, _MOST_DIGITS if uncertainty is not None else 4), 9)
+    places = min(_places(value, _MOST_DIGITS), 9)
     if uncertainty:
         # One digit of the uncertainty, or two where the first is 1 or 2.
         places = min(places, _places(uncertainty / 3, 1))
@@ -109,11 +109,10 @@ def _clear_of(limits: Limits, value: float, places: int) -> int:
 
 
 def plus_minus(uncertainty: float | None, places: int) -> str:
-    """An uncertainty to so many decimal places. One below the last digit is said to be so, and never shown as zero."""
+    """An uncertainty to so many decimal places. It is never shown as zero, but rounded up to the last digit."""
     if uncertainty is None:
         return ""
-    least = 10.0**-places
-    return f"± {fixed(uncertainty, places)}" if uncertainty >= least else f"± <{least:.{places}f}"
+    return f"± {fixed(max(uncertainty, 10.0**-places), places)}"
 
 
 def measured(value: float | None, uncertainty: float | None, limits: Limits = (None, None)) -> tuple[str, str]:

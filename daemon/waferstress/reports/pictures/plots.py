@@ -19,8 +19,8 @@ from waferstress.scan import Floats
 INKS = ("#0072b2", "#d55e00", "#009e73", "#1b2430")
 _DASHES = ("none", "7 3", "9 3 2 3")
 _MARKERS = {"circle": "m-3,0a3,3 0 1 0 0,-.01z", "up": "m0,-4.5l4,7h-8z", "down": "m0,4.5l4,-7h-8z"}
-_KEY_WIDTH = 40
-_LETTER_WIDTH = 7.2
+_KEY_WIDTH = 44
+_LETTER_WIDTH = 7.4
 
 
 class Frame(NamedTuple):

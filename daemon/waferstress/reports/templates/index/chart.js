@@ -14,15 +14,15 @@ function robustBand(values, sigmas) {
 }
 
 // The axis fits the results that are shown, but for wild ones: one thickness in the wrong unit must not flatten the
-// rest. Nor may a limit that lies far off, so that is left outside too.
-function stressAxis(rows, control) {
+// rest. Nor may a limit that lies far off, so that is left outside too, and sooner for the results of a search.
+function stressAxis(rows, control, isSearched) {
   const trusted = rows.filter((row) => !isDoubted(row));
   const values = (trusted.length ? trusted : rows).map((row) => row.stress);
   const usual = robustBand(values, 3);
   const reach = Math.max(2 * (usual.upper - usual.lower), Math.abs(usual.centre));
   const held = values.filter((value) => Math.abs(value - usual.centre) <= reach);
   const [lowest, highest] = [Math.min(...held), Math.max(...held)];
-  const near = Math.max(3 * (highest - lowest), Math.abs(usual.centre) * 0.1);
+  const near = Math.max(3 * (highest - lowest), Math.abs(usual.centre) * (isSearched ? 0.1 : 1));
   const lines = [...rows.flatMap((row) => [row.limits.lower, row.limits.upper]), control?.lower, control?.upper];
   held.push(...lines.filter((line) => typeof line === "number" && line >= lowest - near && line <= highest + near));
   const [least, most] = [Math.min(...held), Math.max(...held)];
@@ -62,8 +62,8 @@ function timeLabels(rows, x, width) {
 }
 
 // `rows` are oldest first.
-function chart(rows, control, width) {
-  const axis = stressAxis(rows, control);
+function chart(rows, control, width, isSearched) {
+  const axis = stressAxis(rows, control, isSearched);
   const [right, bottom] = [width - FRAME.right, FRAME.height - FRAME.bottom];
   const pitch = (right - FRAME.left) / rows.length;
   const x = (position) => FRAME.left + (position + 0.5) * pitch;

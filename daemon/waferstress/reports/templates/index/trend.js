@@ -41,6 +41,7 @@ function byRecipe(rows) {
 function trends(section, results, spanChoice) {
   const histories = byRecipe(results);
   const charts = section.querySelector(".charts");
+  let isSearched = false;
   const show = pager(section, 6, (page) => {
     const figures = page.map(([recipe]) => element("figure", {}, element("h3", {}, label(recipe, 48))));
     charts.replaceChildren(...figures);
@@ -49,11 +50,12 @@ function trends(section, results, spanChoice) {
       const rows = matching.slice(0, Number(spanChoice.value)).reverse();
       const control = controlLimits(histories.get(recipe), matching[0]);
       const caption = element("p", { class: "note" }, trendCaption(rows, matching.length, control));
-      figures[position].append(caption, chart(rows, control, width));
+      figures[position].append(caption, chart(rows, control, width, isSearched));
     });
   });
   section.querySelector("#method").textContent = CONTROL_METHOD;
   return (matching) => {
+    isSearched = matching.length < results.length;
     const groups = [...byRecipe(matching)];
     section.hidden = groups.length === 0;
     show(groups);
