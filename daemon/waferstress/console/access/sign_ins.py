@@ -3,7 +3,7 @@
 import secrets
 import threading
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from waferstress.console.access.accounts import Account, Accounts
 
@@ -15,6 +15,8 @@ class SignIn:
     form_key: str
     """Each of our forms carries it. Another site can make a browser send the cookie, but can't read this."""
     ends_at: float
+    notices: list[tuple[str, str]] = field(default_factory=list)
+    """What came of this operator's last action, each with its style, until the next page shows it."""
 
 
 class SignIns:

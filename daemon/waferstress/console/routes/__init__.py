@@ -1,0 +1,1 @@
+"""What the console answers. Each module has one blueprint, and `access/guards.py` has run before any of them."""
