@@ -17,6 +17,10 @@ from waferstress.errors import InputError
 from waferstress.inputs import Inputs
 from waferstress.scan import Floats
 
+MOST_LINES_BLENDED = 7
+"""On so few lines the discs are large, and all of them grow at the same distances from the hub, which draws rings."""
+BLENDED_FITS = 6
+
 _remembered_whole = LAYOUTS.remembered(fit_whole)
 
 
@@ -75,7 +79,8 @@ def _unit_variances(sites: Sites, lines: Lines | None, radius: float | None, slo
 
 @LAYOUTS.remembered
 def _fit(sites: Sites, lines: Lines | None, radius: float | None, slopes: bool) -> LocalFit:
-    fit = fit_locally(sites, lines, radius, slopes=slopes)
+    few_lines = lines is not None and len(lines) <= MOST_LINES_BLENDED
+    fit = fit_locally(sites, lines, radius, slopes=slopes, blend=BLENDED_FITS if few_lines else 1)
     if fit is None:
         raise InputError(
             f"The {len(sites)} points that the scans have in common do not determine a curvature. A line needs 3 "

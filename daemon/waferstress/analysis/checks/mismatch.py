@@ -28,6 +28,8 @@ BEST_MATCH = 0.995
 """A closer match counts for no more, or a few patterns that agree by chance would be enough."""
 LEAST_TURN_DEG = (7.0, 14.0)
 """A smaller turn is allowed for. The first holds where nothing else shows a careless hand, and the second at most."""
+SAME_TURN_DEG = 9.0
+"""A small turn is known better from the fit of the wafer's moves, where that and the search are this close."""
 DEG_PER_SHIFT = 5 / MM
 """A hand that misses the centre misses the angle too, so each millimetre of shift makes a larger turn usual."""
 
@@ -45,10 +47,18 @@ def pre_scan_mismatch(curvature: Curvature) -> Caution | None:
         clear if 3 * len(clear) > len(every) else [band for band in every if band.pre @ band.pre > band.noise / 4]
     )
     turn = _telling_turn(errors.modes, root, [band for band in turnable if not band.round])
-    if turn is not None and abs(turn.angle_deg) >= _largest_usual_turn(curvature.placement):
-        way = "" if abs(turn.angle_deg) > 179 else " counter-clockwise" if turn.angle_deg > 0 else " clockwise"
+    placement = curvature.placement or Placement()
+    angle = 0.0 if turn is None else turn.angle_deg
+    if (
+        placement.turn_deg is not None
+        and abs(placement.turn_deg - angle) < SAME_TURN_DEG
+        and abs(angle) < 2 * SAME_TURN_DEG
+    ):
+        angle = placement.turn_deg
+    if turn is not None and abs(angle) >= _largest_usual_turn(placement):
+        way = "" if abs(angle) > 179 else " counter-clockwise" if angle > 0 else " clockwise"
         cause = (
-            f"the wafer lay turned by about {abs(turn.angle_deg):.0f} degrees{way} in the post scan. "
+            f"the wafer lay turned by about {abs(angle):.0f} degrees{way} in the post scan. "
             "Measure it again with the flat or notch where it was for the pre scan"
         )
     elif _shape_is_missing(clear):
@@ -67,8 +77,7 @@ def _shape_is_missing(clear: list[Band]) -> bool:
     return max(sum(_evidence(band, kept) for band in clear) for kept in (0.0, 0.5)) >= LEAST_EVIDENCE
 
 
-def _largest_usual_turn(placement: Placement | None) -> float:
-    moved = placement or Placement()
+def _largest_usual_turn(moved: Placement) -> float:
     shift = np.linalg.norm([moved.shift_x or 0.0, moved.shift_y or 0.0, moved.line_shift or 0.0])
     return float(min(LEAST_TURN_DEG[0] + DEG_PER_SHIFT * shift, LEAST_TURN_DEG[1]))
 

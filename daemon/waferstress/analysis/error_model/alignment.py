@@ -3,8 +3,9 @@
 A move's effect is linear only while it is small beside the wafer's waviness, so the fit is repeated about each answer.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -17,8 +18,10 @@ from waferstress.analysis.geometry.disc_fields import DEGREES
 from waferstress.scan import Floats
 
 MOST_ROUNDS = 5
-SETTLED = 0.01
+SETTLED = 0.02
 """The moves are settled when a round carries the scan's rim no further than this, in radii."""
+UNMOVED = 0.002
+"""The same for the first round."""
 _ROUGHLY = 1.0
 """The log likelihood that a round may leave for the next."""
 
@@ -59,25 +62,28 @@ class Alignment:
 def align(parts: Parts, moves: Moves, pre: Floats, change: Floats) -> Alignment:
     """The most likely errors and moves, from the heights of the pre scan and of post - pre."""
     modes, observed = parts.modes, parts.observed(change, scans=2)
-    surface, sizes = _own_shape(parts, pre), np.zeros(len(moves.group))
+    own_shape = _shape_finder(parts, pre)
+    surface, sizes = own_shape(modes.of(pre)), np.zeros(len(moves.group))
     strengths = np.r_[first_guess([*parts.tool, *parts.film], observed).strengths, np.zeros(moves.group.max() + 1)]
-    film = np.zeros(len(DEGREES))
     for _ in range(MOST_ROUNDS):
-        # The result is given midway between the two ways that the wafer lay, where the film has made half the move.
-        effect, effects = moves.effect(surface + film / 2, sizes)
+        effect, effects = moves.effect(surface, sizes)
         straightened, in_modes = change - effect + effects @ sizes, modes.of(effects)
         observed = replace(observed, values=modes.of(straightened)[: modes.free])
         fit = most_likely(Fit([*parts.tool, *parts.film, *moves.parts(in_modes)], observed, strengths), _ROUGHLY)
         found = Alignment(parts, moves, fit, straightened, effects, in_modes)
-        if moves.travel(found.sizes - sizes) < SETTLED * modes.radius:
+        if moves.travel(found.sizes - sizes) < (SETTLED if sizes.any() else UNMOVED) * modes.radius:
             break
-        strengths, sizes, film = fit.strengths, found.sizes, found.film() * (DEGREES > 2)
+        # The first round asks the pre scan alone, so that a film can't pass for a move of itself. From then on the
+        # mean of the scans is better: it is less noisy, and its errors are independent of those of their difference.
+        strengths, sizes, half_film = fit.strengths, found.sizes, found.film() / 2
+        mean = modes.of(pre + change / 2 - moves.blur(surface, sizes))
+        surface = own_shape(mean - modes.polynomials @ half_film) + half_film * (DEGREES > 2)
     found = replace(found, fit=without_needless_parts(found.fit))
     return found if found.sizes.any() else replace(found, straightened=change)
 
 
-def _own_shape(parts: Parts, pre: Floats) -> Floats:
-    """The coefficients of the wafer's shape before the film, as far as it stands clear of the tool's errors."""
+def _shape_finder(parts: Parts, pre: Floats) -> Callable[[Floats], Floats]:
+    """From a bare wafer's heights in the modes to the coefficients of its shape, without the tool's errors."""
     plain = [part for part, source in zip(parts.tool, parts.sources, strict=True) if source.kind != "ripple"]
     fit = first_guess([*plain, *parts.wafer], parts.observed(pre, scans=1))
-    return smooth_share(parts.modes, wafer_shapes(), fit.strengths[len(plain) :], fit, parts.modes.of(pre))
+    return partial(smooth_share, parts.modes, wafer_shapes(), fit.strengths[len(plain) :], fit)

@@ -82,7 +82,7 @@ def _with_moves(errors: Errors, found: Alignment, change: Floats, variances: Flo
     # The scans tell how the two placings differ, but not where they lay on average, and the film moved with that too.
     # What a line's own turn does to a directed film is a bend of that line, and is counted already.
     film, unmoved = found.film(), np.zeros(len(variances))
-    whole, uneven = (moves.effect(surface, unmoved)[1] for surface in (film, film * (DEGREES > 2)))
+    whole, uneven = (moves.effect(surface, unmoved).by_move for surface in (film, film * (DEGREES > 2)))
     carried = modes.of(np.where(moves.group == WHOLE, whole, uneven)) / 2
     covariance = errors.model.covariance + (in_modes * variances) @ in_modes.T + (carried * variances) @ carried.T
     aligned, straightened = modes.of(change - misplacement), modes.of(found.straightened)

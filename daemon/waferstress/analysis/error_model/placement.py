@@ -4,6 +4,7 @@ The wafer's own warp and waviness then fail to cancel. They are known from the p
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,6 +30,15 @@ _TOLD = 0.5
 """A move is reported where the scans cut its standard deviation to this share."""
 
 
+class Effect(NamedTuple):
+    """What some moves add to post - pre."""
+
+    change: Floats
+    """At each site."""
+    by_move: Floats
+    """(sites, moves): how that follows each move."""
+
+
 @dataclass(frozen=True, eq=False)
 class Moves:
     """The unknown moves of one layout: three for the whole scan, and three more for each line."""
@@ -42,18 +52,20 @@ class Moves:
     group: Ints
     """Of each move."""
 
-    def effect(self, surface: Floats, sizes: Floats) -> tuple[Floats, Floats]:
-        """The change of height at the sites when a surface moves so, and (sites, moves) how that follows each move."""
+    def effect(self, surface: Floats, sizes: Floats) -> Effect:
+        """What moves of these sizes do to a surface that lies midway between the two placings."""
         # A bowl that moves is only tilted, and the sum of the three polynomials of degree 2 is the bowl.
         surface = surface - (DEGREES == 2) * surface[DEGREES == 2].mean()
-        shift_x, shift_y, turn = (self.of_lines @ sizes)[self.line].T
-        place = ((self.sites.at[0] - shift_x) + 1j * (self.sites.at[1] - shift_y)) * np.exp(-1j * turn)
-        height, slope_x, slope_y = height_and_slopes(surface, *self.modes.on_disc(np.array([place.real, place.imag])))
-        unmoved = height_and_slopes(surface, *self.modes.on_disc(self.sites.at))[0] if sizes.any() else height
-        slope = (slope_x + 1j * slope_y) / self.modes.radius
-        by_shift = slope * np.exp(1j * turn)
-        each = -np.array([by_shift.real, by_shift.imag, (place.conj() * slope).imag])
-        return height - unmoved, np.einsum("cn,ncm->nm", each, self.of_lines[self.line])
+        if not sizes.any():
+            return Effect(np.zeros(len(self.line)), self._by_move(self._moved(surface, sizes)[1]))
+        (before, early), (after, late) = self._moved(surface, -sizes / 2), self._moved(surface, sizes / 2)
+        return Effect(after - before, self._by_move((early + late) / 2))
+
+    def blur(self, surface: Floats, sizes: Floats) -> Floats:
+        """How far the mean of the two scans lies off the surface itself, at each site."""
+        surface = surface * (DEGREES > 2)
+        before, midway, after = (self._moved(surface, share * sizes)[0] for share in (-0.5, 0, 0.5))
+        return (before + after) / 2 - midway
 
     def parts(self, in_modes: Floats) -> list[Part]:
         """One for each group, from (modes, moves) their effects."""
@@ -76,6 +88,18 @@ class Moves:
         of_lines = np.sqrt(strengths[LINE_SHIFTS:]) * (in_degrees * USUAL)[1 : len(strengths)]
         placement = Placement(*(float(value) if abs(value) > 0 else None for value in (*whole, *of_lines)))
         return None if placement == Placement() else placement
+
+    def _moved(self, surface: Floats, sizes: Floats) -> tuple[Floats, Floats]:
+        """The moved surface's heights at the sites, and (3, sites) how they follow their line's shift and turn."""
+        shift_x, shift_y, turn = (self.of_lines @ sizes)[self.line].T
+        place = ((self.sites.at[0] - shift_x) + 1j * (self.sites.at[1] - shift_y)) * np.exp(-1j * turn)
+        height, slope_x, slope_y = height_and_slopes(surface, *self.modes.on_disc(np.array([place.real, place.imag])))
+        slope = (slope_x + 1j * slope_y) / self.modes.radius
+        by_shift = slope * np.exp(1j * turn)
+        return height, -np.array([by_shift.real, by_shift.imag, (place.conj() * slope).imag])
+
+    def _by_move(self, by_line: Floats) -> Floats:
+        return np.asarray(np.einsum("cn,ncm->nm", by_line, self.of_lines[self.line]))
 
 
 def moves_of(sites: Sites, lines: Lines | None, modes: Modes) -> Moves:

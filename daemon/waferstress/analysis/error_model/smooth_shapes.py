@@ -39,9 +39,9 @@ def smooth_share(modes: Modes, shapes: tuple[Floats, ...], strengths: Floats, fi
 
     `strengths` are those of the shapes in the fit, and `heights` are in the modes.
     """
-    pull = fit.pull @ modes.polynomials[: modes.free]
-    coefficients = strengths @ np.array([shape @ pull for shape in shapes])
-    unexplained = heights[modes.free :] - fit.covariance[modes.free :, : modes.free] @ fit.pull
+    pull = fit.solve(heights[: modes.free])
+    coefficients = strengths @ np.array([shape @ (pull @ modes.polynomials[: modes.free]) for shape in shapes])
+    unexplained = heights[modes.free :] - fit.covariance[modes.free :, : modes.free] @ pull
     coefficients[DEGREES == 2] = np.linalg.lstsq(modes.polynomials[modes.free :, DEGREES == 2], unexplained, 1e-6)[0]
     return np.asarray(coefficients)
 

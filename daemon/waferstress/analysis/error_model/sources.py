@@ -49,8 +49,8 @@ def correlated_sources(sites: Sites, lines: Lines | None, in_rows: bool) -> tupl
     for along, across in ((x, y), (y, x)) if in_rows else ():
         row = np.rint(across * _ROWS_PER_RADIUS / UNTIE).astype(np.intp)
         row = renumbered(row - row.min())[1]
-        offsets, walks = _by_track(row, np.ones((len(row), 1))), _by_track(row, _steps(along))
-        sources += [Source("walk", offsets, unusual=True), Source("walk", walks, unusual=True)]
+        offsets, along_rows = _by_track(row, np.ones((len(row), 1))), _by_track(row, _steps(along))
+        sources += [Source("walk", root, unusual=True) for root in (offsets, along_rows, csr_array(_steps(across)))]
     return tuple(sources)
 
 

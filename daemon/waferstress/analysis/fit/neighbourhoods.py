@@ -31,6 +31,8 @@ class Rule:
     most_gain: float
     most_imbalance: float
     """Of gain x radius² x sqrt(points), which tells the fit's conditioning whatever its size and density."""
+    stagger: float = 0.0
+    """The share by which the first step of growth is shortened."""
 
 
 def fit_discs(sites: Sites, centres: Floats, rule: Rule, *, slopes: bool) -> tuple[Sparse, Floats]:
@@ -101,7 +103,8 @@ def _grow(sites: Sites, centres: Floats, rule: Rule) -> tuple[Tile, Floats, Floa
             good &= gain * trial**2 * np.sqrt(points) <= rule.most_imbalance
             good |= points >= every_point
             inverse[:, :, tried[good]], radius[tried[good]] = found[:, :, good], trial
-        pending, trial = np.flatnonzero(radius == 0), trial * GROWTH
+        step = GROWTH ** (1 - rule.stagger) if trial == rule.first_radius else GROWTH
+        pending, trial = np.flatnonzero(radius == 0), trial * step
     return tile, inverse, radius
 
 

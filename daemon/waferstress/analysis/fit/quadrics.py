@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -127,10 +127,13 @@ def fit_whole(sites: Sites) -> WholeFit | None:
     return WholeFit(centre, radius, terms, solve, imbalance)
 
 
-def fit_locally(sites: Sites, lines: Lines | None, radius: float | None = None, *, slopes: bool) -> LocalFit | None:
+def fit_locally(
+    sites: Sites, lines: Lines | None, radius: float | None = None, *, slopes: bool, blend: int = 1
+) -> LocalFit | None:
     """Prepares the fit of a quadric around each site. None where the sites do not determine one.
 
-    A `radius` is kept wherever it gives a well-conditioned fit.
+    A `radius` is kept wherever it gives a well-conditioned fit. Discs grow in steps, and the map jumps at each step.
+    So `blend` fits may be averaged, whose steps lie at different radii.
     """
     dimensions, size = sites.dimensions, sites.extent()[1]
     if size == 0:
@@ -155,6 +158,9 @@ def fit_locally(sites: Sites, lines: Lines | None, radius: float | None = None, 
     most_gain = max(MOST_GAIN[dimensions], 4 * whole.imbalance / np.sqrt(sites.weight.sum())) / size**2
     rule = Rule(first, most_gain if radius is None else np.inf, max(MOST_IMBALANCE, whole.imbalance))
     matrix, radii = fit_discs(sites, centres, rule, slopes=slopes)
+    for count in range(2, blend + 1):
+        staggered = replace(rule, stagger=(count - 1) / blend)
+        matrix = (matrix * (1 - 1 / count) + fit_discs(sites, centres, staggered, slopes=slopes)[0] / count).tocsr()
     return LocalFit(whole, matrix, centres, radii, average, interpolate)
 
 

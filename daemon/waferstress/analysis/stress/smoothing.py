@@ -1,11 +1,10 @@
 """Least squares for an uneven field, averaged over its priors by how likely each makes the heights."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import logsumexp
 
+from waferstress.analysis.stress.priors import Priors
 from waferstress.scan import Floats
 
 STRENGTHS = np.logspace(0, 13, 66)
@@ -38,7 +37,7 @@ class _Candidate:
     """At each strength, the gain in log likelihood over an even film."""
 
 
-def smooth_fit(design: Floats, heights: Floats, priors: Sequence[Floats]) -> Estimate:
+def smooth_fit(design: Floats, heights: Floats, priors: Priors) -> Estimate:
     """Fit heights of unit noise. The columns are the loads of a `Response`; the three uniform ones have no prior."""
     uniform = np.asarray(np.linalg.pinv(design[:, :3]), dtype=float)
     uneven = design[:, 3:] - design[:, :3] @ (uniform @ design[:, 3:])
@@ -51,11 +50,13 @@ def smooth_fit(design: Floats, heights: Floats, priors: Sequence[Floats]) -> Est
     return Estimate(value, np.hstack([own, handed_on @ field.spread]))
 
 
-def _uneven_field(design: Floats, heights: Floats, priors: Sequence[Floats]) -> Estimate:
+def _uneven_field(design: Floats, heights: Floats, priors: Priors) -> Estimate:
     gram, overlap = design.T @ design, design.T @ heights
-    candidates = [_candidate(prior, gram, overlap) for prior in priors]
-    evidence = np.array([candidate.evidence for candidate in candidates]) - np.log(len(priors) * len(STRENGTHS))
-    chances = np.exp(evidence - logsumexp([*evidence.ravel(), np.log(EVEN_ODDS)]))
+    roots, beforehand = zip(*priors.worth_trying(gram, overlap), strict=True)
+    candidates = [_candidate(root, gram, overlap) for root in roots]
+    evidence = np.array([candidate.evidence for candidate in candidates])
+    evidence += np.log(beforehand)[:, None] - np.log(len(STRENGTHS))
+    chances = np.exp(evidence - np.logaddexp.reduce(np.r_[evidence.ravel(), np.log(EVEN_ODDS)]))
     chances *= chances.sum(axis=1, keepdims=True) > _NEGLIGIBLE
     even = max(1 - chances.sum(), 0) * (chances.sum() < 1 - 20 * _NEGLIGIBLE)
     chances /= chances.sum() + even
