@@ -53,7 +53,7 @@ class Outcome:
 
 
 def loaded(load, substrate="Si(100)", diameter=0.3, thickness=775e-6, bow_before=0.0, pattern=Pattern.UNIFORM, **more):
-    """A wafer whose film would bend it to k = R² x curvature / (4 h) = `load`, if it did not stretch.
+    """A wafer whose film's mean would bend it to k = R² x curvature / (4 h) = `load`, if it did not stretch.
 
     `bow_before` is the bare wafer's k.
     """
@@ -63,6 +63,7 @@ def loaded(load, substrate="Si(100)", diameter=0.3, thickness=775e-6, bow_before
     )
     t = thickness / 800
     stress = load * 2 * material.biaxial_modulus * thickness**3 / (3 * wafer.radius**2 * t)
+    stress /= replace(wafer, film=Film(1.0, t, pattern)).mean_stress()
     dish = 2 * bow_before * thickness * (diameter / 2 / wafer.radius) ** 2
     return replace(wafer, film=Film(stress, t, pattern), dish=dish)
 
