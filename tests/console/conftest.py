@@ -12,7 +12,7 @@ from waferstress.console.site import Site
 @pytest.fixture(scope="session")
 def quick_hashes():
     """Accounts that are added within this block take no time to check."""
-    return lambda: patch("waferstress.console.access.accounts._HASH_METHOD", "scrypt:16:1:1")
+    return lambda: patch("waferstress.console.access.accounts._HASH_METHOD", "scrypt:1024:1:1")
 
 
 @pytest.fixture

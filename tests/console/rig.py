@@ -74,7 +74,7 @@ def words(page):
 
 def mistake_beside(field, page):
     found = re.search(rf'id="{field}-about"[^>]*>\s*(?:<p class="mistake[^>]*>)?([^<]*)', page)
-    return html.unescape(found[1]).strip()
+    return html.unescape(found[1]).strip() if found else ""
 
 
 class Operator:

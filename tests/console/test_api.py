@@ -21,7 +21,14 @@ def test_results_and_status_are_those_of_the_commands(fab, mes, monkeypatch):
     fab.take_wafer("W1", lot="A")
     fab.take_wafer("W2", lot="A", film_thickness="")
     fab.take_wafer("X1", lot="B")
-    asked = [{}, {"wafer": "w*"}, {"lot": "B"}, {"status": "incomplete"}, {"since": "2026-03-01"}, {"until": "2026-03-01"}]
+    asked = [
+        {},
+        {"wafer": "w*"},
+        {"lot": "B"},
+        {"status": "incomplete"},
+        {"since": "2026-03-01"},
+        {"until": "2026-03-01"},
+    ]
     for filters, count in zip(asked, [3, 2, 1, 1, 3, 0], strict=True):
         flags = [f"--{name}={value}" for name, value in filters.items()]
         served = mes.get("/api/results", query_string=filters).json
@@ -29,7 +36,9 @@ def test_results_and_status_are_those_of_the_commands(fab, mes, monkeypatch):
     assert mes.get("/api/status").json == json.loads(fab.command("status", "--json").stdout)
 
 
-@pytest.mark.parametrize(("query", "cause"), [("waffer=W1", "no filter"), ("since=March", "no date"), ("status=x", "ok")])
+@pytest.mark.parametrize(
+    ("query", "cause"), [("waffer=W1", "no filter"), ("since=March", "no date"), ("status=x", "ok")]
+)
 def test_a_wrong_filter(mes, query, cause):
     answer = mes.get(f"/api/results?{query}")
     assert (answer.status_code, cause in answer.json["error"]) == (400, True)

@@ -132,7 +132,9 @@ def test_a_page_follows_a_colleagues_change_but_never_wipes_what_is_being_typed(
 def test_uploaded_text_stays_text_on_every_page(lab, visit):
     text = "<img src=x onerror=alert(1)>'\"{{7*7}}</script>"
     labels = {"lot": text, "step": text, "recipe": text, "operator": text}
-    files = [(f"<i>{phase}.csv", scan(text, phase, **labels)) for phase in ("pre", "post")] + [("<u>.txt", text.encode())]
+    files = [(f"<i>{phase}.csv", scan(text, phase, **labels)) for phase in ("pre", "post")] + [
+        ("<u>.txt", text.encode())
+    ]
     page = visit("upload", "Ada")
     page.get_by_label("Scans", exact=True).set_input_files(
         [{"name": name, "mimeType": "text/csv", "buffer": data} for name, data in files]

@@ -34,7 +34,7 @@ def _never_listens(monkeypatch):
 )
 def test_it_listens_on_loopback_unless_told_otherwise(written, address):
     settings = ConsoleSettings(listen=written) if written else ConsoleSettings()
-    assert (str(settings.listen), settings.is_local) == (address, True)
+    assert (settings.listen, settings.is_local) == (address, True)
 
 
 @pytest.mark.usefixtures("_never_listens")

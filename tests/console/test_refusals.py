@@ -204,7 +204,9 @@ def test_signing_out_ends_the_cookie(served):
     assert ask(served.url, served.address, Cookie=cookie).status == 303
 
 
-@pytest.mark.parametrize("target", ["//other.example", "http://other.example", "/%5Cother.example", "/%09/other.example"])
+@pytest.mark.parametrize(
+    "target", ["//other.example", "http://other.example", "/%5Cother.example", "/%09/other.example"]
+)
 def test_the_sign_in_leads_to_no_other_site(served, target):
     answer = ask(served.url, f"/sign-in?next={target}", {"name": "Ada", "password": PASSWORD})
     assert answer.headers["Location"] == "/"

@@ -42,8 +42,8 @@ def serve(site: Site, announce: Callable[[str], None]) -> None:
     server = uvicorn.Server(config)
     for number in (signal.SIGTERM, signal.SIGINT):  # uvicorn raises the signal again once it has stopped.
         signal.signal(number, lambda *_: setattr(server, "should_exit", True))
-    with _listen(console.listen) as listener:
-        host = socket.gethostname() if console.listen.is_every_address else console.listen.host
+    with _listen(console.address) as listener:
+        host = socket.gethostname() if console.address.is_every_address else console.address.host
         scheme = "https" if console.tls_certificate else "http"
         announce(f"{scheme}://{Address(host, listener.getsockname()[1])}/")
         server.run([listener])
@@ -56,7 +56,7 @@ def _tls_files(site: Site) -> dict[str, Any]:
     if console.tls_certificate is None:
         if console.tls_key is not None:
             raise SettingsError(f"{place}: tls_key needs tls_certificate")
-        if not console.listen.is_loopback and not console.tls_proxy:
+        if not console.address.is_loopback and not console.tls_proxy:
             raise SettingsError(
                 f"{place}: other PCs can reach {console.listen}, so passwords need TLS. "
                 "Set tls_certificate and tls_key, or tls_proxy = true if a proxy in front of the console provides it"

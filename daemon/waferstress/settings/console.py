@@ -61,7 +61,7 @@ class ConsoleSettings(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
-    listen: Annotated[Address, BeforeValidator(_address)] = Address("127.0.0.1", DEFAULT_PORT)
+    listen: Annotated[str, BeforeValidator(lambda written: str(_address(written)))] = f"127.0.0.1:{DEFAULT_PORT}"
     host_names: tuple[Annotated[str, AfterValidator(_host_name)], ...] = ()
     tls_certificate: Path | None = None
     tls_key: Path | None = None
@@ -70,9 +70,13 @@ class ConsoleSettings(BaseModel):
     upload_limit_mb: Annotated[int, Field(ge=1, le=512)] = 100
 
     @property
+    def address(self) -> Address:
+        return _address(self.listen)
+
+    @property
     def is_local(self) -> bool:
         """Only this PC can reach it. Its users can read the results folder anyway, so reading needs no sign-in."""
-        return self.listen.is_loopback and not self.tls_proxy
+        return self.address.is_loopback and not self.tls_proxy
 
     @property
     def is_encrypted(self) -> bool:

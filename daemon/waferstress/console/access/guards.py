@@ -63,7 +63,7 @@ def actor() -> str:
 def cookie_name() -> str:
     """Browsers share a host's cookies among its ports, and with the prefix they take one over HTTPS only."""
     console = site().console
-    return f"{'__Host-' if console.is_encrypted else ''}waferstress-{console.listen.port}"
+    return f"{'__Host-' if console.is_encrypted else ''}waferstress-{console.address.port}"
 
 
 def is_for_a_program() -> bool:

@@ -23,8 +23,8 @@ def is_our_host(host_header: str, console: ConsoleSettings) -> bool:
     try:
         address = ipaddress.ip_address(name)
     except ValueError:
-        return not console.listen.is_loopback and name == socket.gethostname().lower()
-    return address.is_loopback or console.listen.is_every_address or str(address) == console.listen.host
+        return not console.address.is_loopback and name == socket.gethostname().lower()
+    return address.is_loopback or console.address.is_every_address or str(address) == console.address.host
 
 
 def is_from_another_site(request: Request) -> bool:
