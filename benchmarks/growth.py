@@ -80,9 +80,7 @@ def table() -> bool:
                 seconds = take(space, {"log.csv": text.encode()})
             appended.append(seconds)
         megabytes = sum(path.stat().st_size for path in space.store.archive.files()) / 1e6
-    print(
-        f"The table is {len(text) / 1e6:.2f} MB, and the archive's files after {2 * TRIES} more saves {megabytes:.2f} MB"
-    )
+    print(f"The table has {len(text) / 1e6:.2f} MB, and after {2 * TRIES} more saves the archive {megabytes:.2f} MB")
     return tell("A new file of one row, and a row appended to 10,000", small, appended, most=3)
 
 

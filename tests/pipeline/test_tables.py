@@ -1,11 +1,12 @@
 """A tool's table of records, which is saved again as it grows; and the series that its rows form."""
 
 import json
+import random
 
 import pytest
 
 from waferstress.store.archive import Archive
-from waferstress.store.ledger import arrivals
+from waferstress.store.ledger import arrivals, scopes
 
 SETTINGS = '[analysis]\nsubstrate = "Si(100)"\nsubstrate_thickness = "525 um"\nfilm_thickness = "500 nm"'
 HEADINGS = "Wafer ID,Phase,Date,Angle (deg),Temperature (C),Radius (m)\n"
@@ -101,3 +102,22 @@ def test_three_post_scans_form_a_series_by_themselves(fab):
     assert path.parent.name in (fab.results_dir / "index.html").read_text()
     fab.command("withdraw", json.loads(fab.command("show", "W01", "--json").stdout)["scans"][-1]["id"])
     assert not path.parent.exists()
+
+
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 12))])
+def test_leaving_out_the_middle_of_a_series_changes_no_pair(fab, monkeypatch, seed):
+    chance, rows, left_out = random.Random(seed), [row("W01", 0)], []
+    real = scopes.middle_of_series
+    monkeypatch.setattr(scopes, "middle_of_series", lambda *where: left_out.append(real(*where)) or left_out[-1])
+    fab.configure(SETTINGS + chance.choice(["", '\n[recipes.default]\nfilm_change = "treated"']))
+    with fab.stages() as daemon:
+        for step in range(1, 26):
+            minute = 10 * step if chance.random() < 0.9 else chance.randrange(10 * step) | 1
+            is_pre, angle = step > 8 and chance.random() < 0.08, 90 if step > 8 and chance.random() < 0.08 else 0
+            rows.append(row("W01", minute, None if is_pre else 100 + step, angle, celsius=25 + step))
+            daemon.take("log.csv", (HEADINGS + "".join(rows)).encode())
+    assert any(left_out)
+    before = fab.results(), fab.saved(), fab.status()["waiting"]
+    (fab.data_dir / "ledger.sqlite").unlink()
+    fab.take()
+    assert (fab.results(), fab.saved(), fab.status()["waiting"]) == before

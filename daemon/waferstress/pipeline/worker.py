@@ -10,6 +10,7 @@ from waferstress.pipeline import lost_results, tasks
 from waferstress.pipeline.running import Run, TaskError
 from waferstress.results.folders import checksums, intact_files, save_files
 from waferstress.results.result import RESULT_FILE, Document, load_document
+from waferstress.results.trust import is_trusted
 from waferstress.settings.model import Settings
 from waferstress.store.events import Saved, short_id
 from waferstress.store.ledger import jobs, progress
@@ -80,7 +81,8 @@ class Worker:
             if (found := checksums(files)) != job.checksums:
                 self.store.record(db, Saved(result_id=plan.id, checksums=found))
             jobs.finish(db, plan, document)
-        log.info("wafer %s: %s, in %s", plan.wafer_id, document["status"], plan.folder)
+        verdict = document["status"] if is_trusted(document) else "Check first"
+        log.info("wafer %s: %s, in %s", plan.wafer_id, verdict, plan.folder)
         return document
 
     def _files(self, job: Job) -> dict[str, bytes] | None:

@@ -36,7 +36,8 @@ def _print(state: dict[str, Any], most: int | None) -> None:
     print(f"{verdict}. The daemon is {f'running{since}' if state['running'] else 'NOT running'}.")
     if state["scans"] is not None:
         queued = f", {state['queued']} in the queue" if state["queued"] else ""
-        print(f"Scans: {state['scans']}. Results: {state['results']}{queued}.")
+        doubted = f", of which {state['check_first']} to check first" if state["check_first"] else ""
+        print(f"Scans: {state['scans']}. Results: {state['results']}{doubted}{queued}.")
     if state["problems"]:
         print("\nProblems")
         print_facts(("!", problem) for problem in state["problems"])

@@ -36,7 +36,8 @@ _MOST_LINES = 61
 
 @dataclass(frozen=True)
 class History(WaferHistory):
-    decisions: Sequence[DecisionLine] = ()
+    """What a wafer's page shows, and what the console needs beside it to offer the right forms."""
+
     version: str = ""
     """Changes with each decision about the wafer ID, in whichever lot."""
     relabelled: frozenset[str] = frozenset()

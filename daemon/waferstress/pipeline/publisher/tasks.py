@@ -5,7 +5,6 @@ from pathlib import Path
 
 from waferstress.pipeline.publisher.contents import history_of, series_links
 from waferstress.reports.values import Standing
-from waferstress.results.folders import INDEX_FILE, SUMMARY_FILE
 from waferstress.results.result import POINTS_FILE, RESULT_FILE, load_document
 from waferstress.results.series import SERIES_PAGE
 from waferstress.store.ledger import outstanding, reading, series
@@ -44,13 +43,12 @@ def draw_series(data_dir: Path, folder: str, substrates: Sequence[Substrate]) ->
 
 
 def draw_overview(data_dir: Path, header_keys: Sequence[str]) -> dict[str, bytes]:
-    from waferstress.reports.index import index_html
-    from waferstress.reports.summary import summary_csv
+    from waferstress.reports.index import overview_files
 
     with reading(data_dir) as db:
         rows, links = current_rows(db, Filter()), series_links(db)
         waiting, rejected, set_aside = outstanding.waiting(db), outstanding.rejected(db), outstanding.set_aside(db)
-    index = index_html(
+    return overview_files(
         rows[::-1],
         waiting=waiting,
         rejected=rejected,
@@ -59,4 +57,3 @@ def draw_overview(data_dir: Path, header_keys: Sequence[str]) -> dict[str, bytes
         series=links,
         header_columns=header_keys,
     )
-    return {INDEX_FILE: index, SUMMARY_FILE: summary_csv(rows, header_keys)}

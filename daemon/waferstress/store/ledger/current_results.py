@@ -63,7 +63,7 @@ def search(db: Ledger, query: str, most: int | None) -> list[tuple[Row, str | No
 
 
 def trusted_among(db: Ledger, result_ids: Sequence[str]) -> set[str]:
-    query = "SELECT id FROM results WHERE id IN (SELECT value FROM json_each(?)) AND json_extract(row, '$.trusted')"
+    query = "SELECT id FROM results WHERE id IN (SELECT value FROM json_each(?)) AND trusted"
     return {result_id for (result_id,) in db.execute(query, (json.dumps(result_ids),)).fetchall()}
 
 

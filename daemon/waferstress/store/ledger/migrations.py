@@ -34,7 +34,7 @@ def _from_version_1(db: Ledger, journal: Path) -> None:
     for event in entries_of_kinds(journal, ("paired", "corrected", "withdrawn"), progress.journal_place(db)[0]):
         replay.apply(db, event)
     db.execute("DELETE FROM unplanned")
-    db.execute("INSERT INTO unplanned SELECT * FROM old_unplanned ORDER BY rowid")
+    db.execute("INSERT INTO unplanned (wafer_key, lot_key) SELECT * FROM old_unplanned ORDER BY rowid")
     for result_id, folder, document in db.execute("SELECT id, folder, document FROM results JOIN documents USING (id)"):
         revisions.describe(db, result_id, folder, json.loads(document))
 

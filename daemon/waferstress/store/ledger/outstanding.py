@@ -25,6 +25,7 @@ COUNTS = {
     "reports_to_draw": "SELECT count(*) + (SELECT count(*) FROM stale_pages) FROM results"
     " WHERE progress = 'done' AND report IN ('due', 'outdated')",
     "reports_failed": "SELECT count(*) FROM results WHERE progress = 'done' AND report = 'failed'",
+    "check_first": "SELECT count(*) FROM results WHERE shown AND NOT trusted",
 }
 
 

@@ -51,6 +51,7 @@ def read(db: Ledger, event: Read) -> None:
     # What the file was taken for until now may be about to leave its wafer.
     scopes.mark_arrival_unplanned(db, event.arrival, may_free_others=True)
     facts = event.facts
+    is_first_reading = not db.execute("SELECT 1 FROM identities WHERE arrival = ?", (event.arrival,)).fetchone()
     db.execute(
         "UPDATE arrivals SET state = :state, reader = :reader, options = :options, reason = :reason, facts = :facts,"
         " scan_id = :scan_id, scan_time = coalesce(:time, file_time), wafer_key = :wafer, lot_key = :lot,"
@@ -78,7 +79,19 @@ def read(db: Ledger, event: Read) -> None:
     if event.thicknesses:
         thicknesses.add_file(db, event.arrival, event.thicknesses)
     _hand_down_ids(db, event.arrival)
-    scopes.mark_arrival_unplanned(db, event.arrival)
+    if facts and facts.phase == "post" and is_first_reading and _is_a_scan_of_its_own(db, event.arrival, facts.scan_id):
+        scopes.mark_added(db, event.arrival)
+    else:
+        scopes.mark_arrival_unplanned(db, event.arrival)
+
+
+def _is_a_scan_of_its_own(db: Ledger, arrival: str, scan_id: str) -> bool:
+    """Whether a file is no copy, part or whole of another."""
+    query = (
+        "SELECT 1 FROM identities WHERE known_as = :scan AND arrival != :id"
+        " UNION ALL SELECT 1 FROM growth WHERE part = :id OR whole = :id"
+    )
+    return not db.execute(query, {"scan": scan_id, "id": arrival}).fetchone()
 
 
 def _add_growth(db: Ledger, part: str, whole: str) -> None:

@@ -55,8 +55,9 @@ def find(db: Ledger, result_id: str) -> Entry | None:
 def in_scope(db: Ledger, scope: Scope, *, and_without_lot: bool = False) -> list[Entry]:
     """The revisions in a scope, by the time of their post scans."""
     condition, values = scope.condition("post_lot_key", and_without_lot=and_without_lot)
-    query = f"{SELECT_ENTRY} WHERE {condition} ORDER BY measured_at, revision"
-    return [as_entry(row) for row in db.execute(query, values).fetchall()]
+    is_unsettled, settled = scope.is_unsettled("post_id")
+    query = f"{SELECT_ENTRY} WHERE {condition} AND {is_unsettled} ORDER BY measured_at, revision"
+    return [as_entry(row) for row in db.execute(query, [*values, settled]).fetchall()]
 
 
 def of_post_scans(db: Ledger, scan_ids: Iterable[str]) -> list[Entry]:
@@ -140,7 +141,7 @@ def _if_still_wanted(db: Ledger, result_id: str | None) -> str | None:
 def describe(db: Ledger, result_id: str, folder: str, document: Document) -> None:
     """Keep what lists, searches and series need of a result's document."""
     row = row_of(document, folder)
-    values = (document["status"], json.dumps(row._asdict()), json.dumps(point_of(document)), result_id)
-    db.execute("UPDATE results SET status = ?, row = ?, point = ? WHERE id = ?", values)
+    values = (row.status, row.trusted, json.dumps(row._asdict()), json.dumps(point_of(document)), result_id)
+    db.execute("UPDATE results SET status = ?, trusted = ?, row = ?, point = ? WHERE id = ?", values)
     query = "INSERT OR REPLACE INTO search (rowid, text) SELECT rowid, ? FROM results WHERE id = ?"
     db.execute(query, (search_text(row), result_id))

@@ -19,7 +19,7 @@ from waferstress.store.ledger.scopes import Scope
 
 _SAME_IN_BOTH = KnownScan.__dataclass_fields__.keys() - {"name_tail"}
 """The facts and inputs that pairing takes as they are."""
-_SCANS_TO_REMEMBER = 2500
+_SCANS_TO_REMEMBER = 1200
 """So that a wafer with a long history need not be decoded again for each new scan."""
 
 
@@ -56,9 +56,13 @@ def in_scope(db: Ledger, scope: Scope) -> list[StoredScan]:
         " WHERE arrival = standing.id AND known_as != scan_id"
     )
     columns = ", ".join(_Copy._fields[:-1])
-    query = f"SELECT {columns}, ({other_ids}) FROM standing WHERE {condition} ORDER BY file_time, sha256, source, name"
+    is_unsettled, settled = scope.is_unsettled("scan_id")
+    query = (
+        f"SELECT {columns}, ({other_ids}) FROM standing WHERE {condition} AND {is_unsettled}"
+        " ORDER BY file_time, sha256, source, name"
+    )
     copies = defaultdict(list)
-    for row in db.execute(query, values).fetchall():
+    for row in db.execute(query, [*values, settled]).fetchall():
         copies[row["scan_id"]].append(_Copy(*row))
     return [_one_scan(tuple(rows)) for rows in copies.values()]
 

@@ -107,7 +107,12 @@ CREATE INDEX decisions_by_subject ON decisions (subject);
 CREATE TABLE dismissed (id TEXT PRIMARY KEY) WITHOUT ROWID;
 
 -- Wafers whose pairs must be worked out again. An empty lot_key is every lot.
-CREATE TABLE unplanned (wafer_key TEXT NOT NULL, lot_key TEXT NOT NULL, UNIQUE (wafer_key, lot_key));
+CREATE TABLE unplanned (
+    wafer_key TEXT NOT NULL,
+    lot_key TEXT NOT NULL,
+    since REAL NOT NULL DEFAULT -1e18,  -- where post scans were added and nothing else, the time of the earliest
+    UNIQUE (wafer_key, lot_key)
+);
 
 CREATE TABLE waiting (
     scan_id TEXT PRIMARY KEY,
@@ -141,6 +146,7 @@ CREATE TABLE results (
     reason TEXT,
     checksums TEXT,
     status TEXT,
+    trusted INTEGER,
     row TEXT,
     series TEXT,        -- the folder of its series, where enough results are of its film and reference
     point TEXT          -- what a series needs of it

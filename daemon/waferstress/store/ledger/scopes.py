@@ -4,6 +4,7 @@ A fab may use the IDs 01 to 25 in thousands of lots, so a lot is paired without 
 gives the same answer.
 """
 
+import json
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -11,6 +12,7 @@ from waferstress.pairing.thicknesses import SAME_VISIT
 from waferstress.store.events import Decision, Paired
 from waferstress.store.ledger import decisions
 from waferstress.store.ledger.connection import Ledger
+from waferstress.store.ledger.settled import middle_of_series
 
 Group = tuple[str, str | None]
 """A wafer key and a lot key. None is every lot."""
@@ -24,6 +26,8 @@ class Scope:
     """Scans that can be paired without a look at any others, but for their wafers' scans that name no lot."""
 
     groups: frozenset[Group]
+    settled: frozenset[str] = frozenset()
+    """The ids of post scans that are left out, since their results stay as they are and no other depends on them."""
 
     def holds(self, wafer_key: str, lot_key: str | None) -> bool:
         return (wafer_key, None) in self.groups or (wafer_key, lot_key) in self.groups
@@ -41,11 +45,18 @@ class Scope:
                 values.append(wafer)
         return f"({' OR '.join(tests)})", values
 
+    def is_unsettled(self, scan_column: str) -> tuple[str, str]:
+        """An SQL condition for the rows of the scans that are not settled, and its value."""
+        return f"{scan_column} NOT IN (SELECT value FROM json_each(?))", json.dumps(list(self.settled))
+
 
 def next_unplanned(db: Ledger) -> Scope | None:
     """The scope to pair next. The newest comes first, so that a backlog does not hold up the wafer on the tool."""
     row = db.execute("SELECT wafer_key, lot_key FROM unplanned ORDER BY rowid DESC LIMIT 1").fetchone()
-    return scope_around(db, [(row["wafer_key"], row["lot_key"] or None)]) if row else None
+    if row is None:
+        return None
+    scope = scope_around(db, [(row["wafer_key"], row["lot_key"] or None)])
+    return Scope(scope.groups, middle_of_series(db, *next(iter(scope.groups)))) if len(scope.groups) == 1 else scope
 
 
 def mark_planned(db: Ledger, scope: Scope) -> None:
@@ -119,9 +130,21 @@ def mark_arrival_unplanned(db: Ledger, arrival: str, *, may_free_others: bool = 
     mark_unplanned(db, db.execute(query, {"id": arrival}).fetchall(), may_free_others=may_free_others)
 
 
+def mark_added(db: Ledger, arrival: str) -> None:
+    """Like `mark_arrival_unplanned`, for a post scan that is new and takes no other's place."""
+    wafer, lot, time = db.execute(
+        "SELECT wafer_key, lot_key, scan_time FROM arrivals WHERE id = ?", (arrival,)
+    ).fetchone()
+    key = (wafer, lot or "")
+    earlier = db.execute("SELECT since FROM unplanned WHERE wafer_key = ? AND lot_key = ?", key).fetchone()
+    mark_arrival_unplanned(db, arrival)
+    since = min(time, earlier[0]) if earlier else time
+    db.execute("UPDATE unplanned SET since = ? WHERE wafer_key = ? AND lot_key = ?", (since, *key))
+
+
 def mark_all_unplanned(db: Ledger) -> None:
     wafers = "SELECT DISTINCT wafer_key, coalesce(lot_key, '') FROM arrivals WHERE wafer_key IS NOT NULL"
-    db.execute(f"INSERT OR IGNORE INTO unplanned {wafers}")
+    db.execute(f"INSERT OR REPLACE INTO unplanned (wafer_key, lot_key) {wafers}")
 
 
 def mark_unplanned(
@@ -135,4 +158,6 @@ def mark_unplanned(
     for wafer, lot in groups:
         if wafer is not None:
             every_lot = not lot or (may_free_others and db.execute(loose, (wafer,)).fetchone())
-            db.execute("INSERT OR REPLACE INTO unplanned VALUES (?, ?)", (wafer, "" if every_lot else lot))
+            db.execute(
+                "INSERT OR REPLACE INTO unplanned (wafer_key, lot_key) VALUES (?, ?)", (wafer, "" if every_lot else lot)
+            )

@@ -23,7 +23,8 @@ class OpenRow:
 
 def add_file(db: Ledger, arrival: str, rows: Iterable[ThicknessRow]) -> None:
     """Take in one save of a file. Rows that an earlier save had too are not new, and rows that are gone still count."""
-    file = tuple(db.execute("SELECT source, name, coalesce(restored_at, received_at) FROM arrivals WHERE id = ?", (arrival,)).fetchone())
+    query = "SELECT source, name, coalesce(restored_at, received_at) FROM arrivals WHERE id = ?"
+    file = tuple(db.execute(query, (arrival,)).fetchone())
     db.execute("DELETE FROM thicknesses WHERE source = ? AND name = ? AND wafer_key IS NULL", file[:2])
     for row in rows:
         entry = row.model_dump_json(exclude_defaults=True)
