@@ -40,6 +40,8 @@ def test_a_lot_has_a_mean_for_each_film_and_its_own_lines_of_the_summary(visit):
     ]
     assert "1 to check first, 1 incomplete" in page.inner_text("#left-out")
     assert downloaded(page) == summary_csv(lot[::-1], ["Chamber"])
+    page.click("#means td button:has-text('oxide')")
+    assert wafers(page) == ["A"]
 
 
 @pytest.mark.slow

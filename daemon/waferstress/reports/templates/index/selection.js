@@ -18,9 +18,15 @@ const figureColumn = (title, name) => ({
   key: (group) => group[name],
   cell: (group) => (group[name] === null ? "–" : decimal(group[name], group.places)),
 });
+// A click narrows the search to one film, whose maps then get a scale of their own.
+function filmButton(name, text) {
+  const click = () => searchFor(`${search.value} ${exactly(name, text)}`.trim());
+  return text ? element("button", { click }, label(text)) : "";
+}
+
 const MEAN_COLUMNS = [
-  { title: "Recipe", key: (group) => group.recipe, cell: (group) => [label(group.recipe), below(group.isChange && "changes of stress")] },
-  { title: "Step", key: (group) => group.step, cell: (group) => label(group.step) },
+  { title: "Recipe", key: (group) => group.recipe, cell: (group) => [filmButton("recipe", group.recipe), below(group.isChange && "changes of stress")] },
+  { title: "Step", key: (group) => group.step, cell: (group) => filmButton("step", group.step) },
   { title: "Results", style: "number", key: (group) => group.count, cell: (group) => counted(group.count) },
   figureColumn("Mean (MPa)", "mean"),
   figureColumn("Std. deviation", "deviation"),
