@@ -1,10 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-boot lint bench clean
+.PHONY: demo console test test-boot lint bench clean
 
 demo: .venv/.run
 	$(BIN)/waferstress demo
+
+console: .venv/.run
+	$(BIN)/waferstress console --demo
 
 test: .venv/.dev
 	$(BIN)/pytest -n 4
@@ -25,6 +28,8 @@ bench: .venv/.bench
 	$(BIN)/python -m benchmarks.large_folder
 	$(BIN)/python -m benchmarks.index_page
 	$(BIN)/python -m benchmarks.service
+	$(BIN)/python -m benchmarks.growth
+	$(BIN)/python -m benchmarks.console
 
 clean:
 	rm -rf .venv build dist

@@ -8,10 +8,11 @@ from waferstress.actions.selection import Selection
 from waferstress.actions.workspace import Workspace
 from waferstress.errors import InputError
 from waferstress.formats.options import ReadOptions
-from waferstress.formats.thicknesses import parse_thicknesses
+from waferstress.formats.thicknesses import ListedWafer, parse_thicknesses
 from waferstress.pairing.values import agree
 from waferstress.recipes import Choices
 from waferstress.scan import label_key
+from waferstress.store.ledger import wafers
 
 
 def apply_thicknesses(
@@ -30,7 +31,10 @@ def apply_thicknesses(
     file = workspace.run(parse_thicknesses, data, name, ReadOptions())
     base, requests, warnings = others or Request(selection, Choices()), [], []
     one_wafer = None if selection.wafer == "*" else selection.wafer
-    for row in file.rows:
+    rows = list(file.rows)
+    if file.kind == "map" and len(rows) == 1 and one_wafer:
+        rows = [_meant_for(workspace, rows[0], one_wafer, name)]
+    for row in rows:
         labels = ((row.wafer, one_wafer), (row.lot, selection.lot), (row.step, selection.step))
         if not all(agree(own and label_key(own), asked and label_key(asked)) for own, asked in labels):
             continue
@@ -54,3 +58,13 @@ def apply_thicknesses(
     outcome.warnings += warnings
     outcome.refusals += faults
     return outcome
+
+
+def _meant_for(workspace: Workspace, thickness_map: ListedWafer, wafer: str, name: str) -> ListedWafer:
+    """A map that was handed in for one wafer. Its file's name counts against that only if it is another wafer's."""
+    said = label_key(thickness_map.wafer or wafer)
+    with workspace.store.ledger() as db:
+        is_stated = said not in label_key(name) or bool(wafers.spellings(db, said))
+    if said != label_key(wafer) and is_stated:
+        raise InputError(f"{name} is of wafer {thickness_map.wafer}, not of {wafer}")
+    return replace(thickness_map, wafer=wafer)

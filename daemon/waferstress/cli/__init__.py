@@ -15,6 +15,7 @@ from waferstress.cli.files.inspect import inspect
 from waferstress.cli.files.process import process
 from waferstress.cli.files.series import expansion, series
 from waferstress.cli.setup.accounts import operators_app, tokens_app
+from waferstress.cli.setup.console import console
 from waferstress.cli.setup.demo import demo
 from waferstress.cli.setup.serve import check, run
 from waferstress.cli.setup.simulate import simulate
@@ -28,7 +29,7 @@ for panel, commands in {
     "Ask": (results, show, status),
     "Correct": (reprocess, pair, relabel, confirm, withdraw, dismiss, rebuild),
     "Work with files": (process, series, expansion, gauge, inspect),
-    "Set up and run": (run, check, demo, simulate),
+    "Set up and run": (run, console, check, demo, simulate),
 }.items():
     for command in commands:
         app.command(rich_help_panel=panel)(command)
