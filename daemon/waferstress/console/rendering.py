@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping
+from datetime import date
 from http import HTTPStatus
 
 from flask import request, url_for
@@ -71,9 +72,14 @@ def fragment(template: str, **values: object) -> str:
 def live_values() -> dict[str, object]:
     """What the strip under the bar shows. `mark` differs as soon as the strip or a page may."""
     data_dir = site().data_dir
-    changes, daemon = change_count(data_dir), daemon_state(data_dir)
-    mark = hashlib.sha256(ascii((changes, daemon)).encode()).hexdigest()[:16]
-    return {"mark": mark, "daemon": daemon, "arrivals": latest_arrivals(data_dir, _ARRIVALS_SHOWN)}
+    changes, daemon, today = change_count(data_dir), daemon_state(data_dir), date.today().isoformat()
+    mark = digest((changes, daemon, today))
+    return {"mark": mark, "daemon": daemon, "today": today, "arrivals": latest_arrivals(data_dir, _ARRIVALS_SHOWN)}
+
+
+def digest(value: object) -> str:
+    """A short text by which the browser tells whether a value has changed."""
+    return hashlib.sha256(ascii(value).encode()).hexdigest()[:16]
 
 
 def _html(template: str, status: int, values: Mapping[str, object]) -> Response:

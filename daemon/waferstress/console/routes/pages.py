@@ -3,14 +3,13 @@
 An address only ever names a key in the ledger. The path that is then opened is the ledger's, with a fixed file name.
 """
 
-import hashlib
 from datetime import datetime
 from typing import NoReturn
 
 from flask import Blueprint, abort, redirect, request, url_for
 from werkzeug.wrappers import Response
 
-from waferstress.console.rendering import own_page, results_page, with_bar
+from waferstress.console.rendering import digest, own_page, results_page, with_bar
 from waferstress.console.site import site
 from waferstress.errors import InputError
 from waferstress.queries.daemon_state import daemon_state
@@ -74,9 +73,7 @@ def wafer(folder: str) -> Response:
         history = wafer_history(site().data_dir, wafer_in_folder(site().data_dir, folder) or _not_found())
     except InputError:
         _not_found()
-    # By this the browser tells a change of this wafer from one of another, which must not disturb the page.
-    state = hashlib.sha256(ascii(history).encode()).hexdigest()[:16]
-    return results_page(wafer_page(history, _now()), "wafer.html", state=state)
+    return results_page(wafer_page(history, _now()), "wafer.html", state=digest(history))
 
 
 @routes.get("/results/<wafer_folder>/<folder>/<name>")
