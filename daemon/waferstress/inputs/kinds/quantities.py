@@ -9,7 +9,7 @@ from waferstress.inputs.kinds.basic import Kind, in_unit
 from waferstress.units import GPA, MM, NM, UM, format_length, length_unit, parse_length, parse_modulus
 
 _RESULT_UNITS = {"mm": MM, "um": UM, "nm": NM, "gpa": GPA, "per_m": 1.0}
-_NUMBER = r"(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?"
+_NUMBER = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
 
 
 class Quantity(Kind):
@@ -124,10 +124,10 @@ class Rectangle(Kind):
     _side = Length("mm")
 
     def read(self, written: Any) -> tuple[float, float]:
-        sides = re.split(r"\s*[x×*]\s*", written.strip(), flags=re.IGNORECASE) if isinstance(written, str) else written
+        sides = re.split("[xX×*]", written) if isinstance(written, str) else written
         if not isinstance(sides, list | tuple) or len(sides) != 2:
             raise ValueError(f"'{written}' is not two sides with a unit, such as '10 x 20 mm'")
-        width, height = map(str, sides)
+        width, height = (str(side).strip() for side in sides)
         if re.fullmatch(_NUMBER, width) and (with_unit := re.fullmatch(rf"{_NUMBER}(\s*[^\d.,]+)", height)):
             width += with_unit[1]
         return self._side.read(width), self._side.read(height)
