@@ -32,6 +32,7 @@ class Film:
 @dataclass(frozen=True)
 class Unplaced:
     reason: str
+    """It continues the sentence "The thickness of wafer W01 …"."""
     needs_person: bool = True
 
 
@@ -40,21 +41,21 @@ def place(new: Measurement, films: Sequence[Film], films_to_come: int) -> int | 
     # A film that was given another thickness only after this one came may have been meant by this one too.
     lacking = [index for index, film in enumerate(films) if all(old.time > new.time for old in film.measurements)]
     if not lacking and films_to_come:
-        return Unplaced("Waiting for the wafer's post scan.", needs_person=False)
+        return Unplaced("waits for its post scan.", needs_person=False)
     if not films:
-        return Unplaced("It fits no film. It is used if this wafer's scans arrive.")
+        return Unplaced("fits no film. It is used if this wafer's scans arrive.")
     from_this_file = [
         index for index, film in enumerate(films) if any(old.file == new.file for old in film.measurements)
     ]
     candidates = lacking or from_this_file or list(range(len(films)))
     if len(candidates) + films_to_come > 1:
         names = [films[index].description for index in candidates[-6:]] + ["one to come"] * films_to_come
-        return Unplaced(f"It fits several films: {'; '.join(names)}. Name its lot or step, or enter it for the result.")
+        return Unplaced(f"fits several films: {'; '.join(names)}. Name its lot or step, or enter it for the result.")
     [index] = candidates
     for old in films[index].measurements[-1:]:
         if old.file != new.file and not math.isclose(old.metres, new.metres, rel_tol=_REMEASURED_WITHIN):
             return Unplaced(
-                f"The only film that it fits has quite another thickness from {old.file}, so it is kept for the next "
+                f"fits only a film that has quite another one from {old.file}, so it is kept for the next "
                 "film. If it is for this one, enter it for the result."
             )
     return index
