@@ -71,6 +71,21 @@ def test_a_last_row_without_a_line_end_is_taken_once_it_is_known_to_be_whole():
     assert len(pieces(uneven, finished=True)) == 3
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        LABELLED.replace("0\n", "0,checked\n").replace("(um)", "(um),Remark"),
+        LABELLED.replace("-40,0.6000", "-40,n/a"),
+        LABELLED.replace(",-", ",−") + "Total,,,0,12.5\n",
+        LABELLED.replace(" (mm),z (um)", ",z\n,,,mm,um"),
+    ],
+    ids=["remarks", "not measured", "minus signs and a total", "units below"],
+)
+def test_labelled_rows_as_people_save_them(text):
+    headers = [parse(data, "log.csv", OPTIONS).header for data in pieces(text)]
+    assert [(each.wafer_id, each.phase, each.temperature_c) for each in headers] == [scan[:3] for scan in SCANS]
+
+
 def test_a_scan_takes_no_value_from_another():
     text = END_TO_END.replace("# phase: pre\n", "# phase: pre\n# film_thickness: 1 um\n", 1)
     text = text.replace("# wafer_id: W2", "# lot: L1\n# wafer_id: W2")

@@ -76,7 +76,7 @@ def _columns(cells: list[str], below: list[str], separator: str, options: ReadOp
         headings, below, lines = [f"column {at}" for at in range(1, len(cells) + 1)], cells, 0
     elif _is_units(below, cells):
         units = [unit.strip("()[]- ") for unit in below] + [""] * len(cells)
-        headings = [f"{text} ({unit})" if unit else text for text, unit in zip(cells, units, strict=False)]
+        headings = list(map(_with_unit, cells, units))
         below, lines = [], 2
     while headings and not headings[-1]:
         headings = headings[:-1]
@@ -103,6 +103,11 @@ def _is_units(below: list[str], cells: list[str]) -> bool:
     return has_unit and len(below) <= len(cells) and not any(re.match(r"[-+]?\d(?!/)|\w+\d\d", unit) for unit in units)
 
 
+def _with_unit(text: str, unit: str | None) -> str:
+    """A unit that the heading states itself is never overruled."""
+    return f"{text} ({unit})" if unit and not name_and_unit(text)[1] else text
+
+
 def _chosen(headings: list[str], options: ReadOptions) -> tuple[dict[str, int], list[str]]:
     """The columns that the options name, and the headings with any unit that only the options state."""
     chosen, headings = {}, list(headings)
@@ -115,8 +120,7 @@ def _chosen(headings: list[str], options: ReadOptions) -> tuple[dict[str, int], 
             found += [at for at, text in enumerate(headings) if comparable(name_and_unit(text)[0]) == comparable(name)]
         if found and column:
             chosen[key] = at = found[0]
-            if unit and not name_and_unit(headings[at])[1]:
-                headings[at] = f"{headings[at]} ({unit})"
+            headings[at] = _with_unit(headings[at], unit)
     return chosen, headings
 
 

@@ -37,6 +37,8 @@ def read_record(data: bytes, name: str, options: ReadOptions) -> Scan | None:
 
 def _scan(section: Section, row: bytes, name: str, options: ReadOptions) -> Scan:
     columns = section.columns
+    if b"\0" in row:
+        raise InputError("the row holds zero bytes, as a file does that was cut off while being written; mend it")
     text, encoding = text_and_encoding(section.head() + row, options)
     cells = _whole_row(columns.cells(text.rpartition("\n")[2]), columns)
     decimal = options.decimal or sure_decimal_mark(cells) or ("," if columns.separator == ";" else ".")

@@ -1,12 +1,16 @@
 """A file's text as bytes that can be cut at line ends, so that each part reads as it did in the whole."""
 
 import codecs
+import re
 from dataclasses import dataclass
 
+from waferstress.errors import InputError
 from waferstress.formats.limits import check_size
 from waferstress.formats.options import ReadOptions
 from waferstress.formats.text import workbook
 from waferstress.formats.text.decoding import ASSUMED_ENCODING, decode, marked_encoding
+
+_BINARY = re.compile(rb"\A[^\n]*\0|[\x01-\x08]")
 
 
 @dataclass(frozen=True)
@@ -35,7 +39,8 @@ def sheets_of(data: bytes, options: ReadOptions) -> list[Sheet]:
     if encoding not in (None, "utf-8"):
         data = data.decode(str(encoding), errors="ignore").encode()
     body = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\0\x1a")
-    if b"\0" in body:
+    # Zeros further down are what a power cut leaves in a log. They spoil only the scan that they stand in.
+    if _BINARY.search(body, 0, 512):
         return []
     if b"\r" in body:
         body = body.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
@@ -50,4 +55,8 @@ def text_and_encoding(lines: bytes, options: ReadOptions) -> tuple[str, str]:
 
 
 def text_of(lines: bytes, options: ReadOptions) -> str:
-    return text_and_encoding(lines, options)[0]
+    """Decode some lines to see what they are. One that can't be decoded is refused later, when its scan is read."""
+    try:
+        return text_and_encoding(lines, options)[0]
+    except InputError:
+        return lines.decode(errors="replace")

@@ -37,11 +37,7 @@ def _split_text(sheet: Sheet, options: ReadOptions, finished: bool) -> Split | N
 def _blocks(body: bytes, options: ReadOptions) -> list[Block] | None:
     if blocks := find_blocks(body, options):
         return [scan for block in blocks for scan in cut_by_labels(block, options)]
-    top = top_lines(body)
-    columns = find_key_columns(top, options)
-    if columns is None or not may_hold_several(body, columns, sum(len(line) + 1 for line in top)):
-        return None
-    scans = cut_by_labels(Block(1, top, body.split(b"\n")[len(top) :]), options)
+    scans = cut_by_labels(Block(1, [], body.split(b"\n")), options) if may_hold_several(body, options) else []
     return scans if len(scans) > 1 else None
 
 
@@ -79,9 +75,14 @@ def _spelling(row: bytes) -> bytes:
     return re.sub(rb"\d", b"0", re.sub(rb"(?<![\d.])[-+ ]*\d+(?=\D)", b"", row))
 
 
+def _count_rows(block: Block) -> int:
+    """Without the footers. Where the rows end in a remark, so that none looks like one, every line counts."""
+    return sum(map(is_row, block.rows)) or len(block.rows)
+
+
 def _has_all_rows(blocks: list[Block], options: ReadOptions, finished: bool) -> bool:
     """Nothing marks the end of the last scan, so its rows are counted against its header, or else the scan before."""
-    rows, rows_before = (sum(map(is_row, block.rows)) for block in (blocks[-1], blocks[-2]))
+    rows, rows_before = _count_rows(blocks[-1]), _count_rows(blocks[-2])
     if not rows or finished:
         return rows > 0
     stated = known_entries(blocks[-1].header, options).get("points", ("", ""))[1]

@@ -1,17 +1,21 @@
 """Scans that share one table, whose columns say on every row which wafer, phase, time or temperature it is of."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import takewhile
 
 from waferstress.formats.options import ReadOptions
 from waferstress.formats.records.sheets import text_of
 from waferstress.formats.several.blocks import Block
-from waferstress.formats.several.lines import CONDITIONS, LABELS, known_entries, lasting
+from waferstress.formats.several.lines import CONDITIONS, LABELS, is_row, known_entries, lasting
 from waferstress.formats.text.dialect import split
 from waferstress.formats.text.headings import heading
 from waferstress.formats.text.key_values import field_of
 
 _LINES_TO_SEARCH = 200
+_BYTES_TO_SEARCH = 2**16
+_SUMMARY = re.compile(rb"#|\W*(?:total|sum|mean|average|avg|median|min|max|std|stdev)\b[^-_]", re.IGNORECASE)
 _LINES_TO_SAMPLE = 200
 
 
@@ -21,6 +25,8 @@ class KeyColumns:
 
     line: int
     """The index of the headings' line."""
+    first_row: int
+    """The index of the line below the headings and their units."""
     separator: str
     fields: dict[str, int]
     labels: list[int]
@@ -32,8 +38,13 @@ class KeyColumns:
         return split(line.decode("latin-1"), self.separator)
 
 
+def first_lines(body: bytes) -> list[bytes]:
+    return body[:_BYTES_TO_SEARCH].split(b"\n", _LINES_TO_SEARCH)[:_LINES_TO_SEARCH]
+
+
 def find_key_columns(lines: list[bytes], options: ReadOptions) -> KeyColumns | None:
-    for at, line in enumerate(lines[:_LINES_TO_SEARCH]):
+    """None unless the lines start a table of heights that has such columns."""
+    for at, line in enumerate(takewhile(lambda line: not is_row(line), lines[:_LINES_TO_SEARCH])):
         separator = next((mark for mark in "\t;|," if line.count(mark.encode()) >= 2), None)
         if separator is None or not any(map(str.isalpha, text := text_of(line[:4000], options))):
             continue
@@ -47,12 +58,19 @@ def find_key_columns(lines: list[bytes], options: ReadOptions) -> KeyColumns | N
         sure = [column for name, column in fields.items() if name in LABELS and labels[column].words != ["sample"]]
         others = [column for name, column in fields.items() if name in (*LABELS, *CONDITIONS) and column not in sure]
         positions = [column for column, role in roles.items() if role in ("x", "y", "angle", "position")]
-        return KeyColumns(at, separator, fields, sure, others, positions) if sure or others else None
+        has_units = at + 1 < len(lines) and not re.search(rb"\d", lines[at + 1])
+        return (
+            KeyColumns(at, at + 1 + has_units, separator, fields, sure, others, positions) if sure or others else None
+        )
     return None
 
 
-def may_hold_several(body: bytes, columns: KeyColumns, first_row: int) -> bool:
+def may_hold_several(body: bytes, options: ReadOptions) -> bool:
     """A quick look at lines all through a table, so that an ordinary scan is not walked."""
+    top = first_lines(body)
+    if (columns := find_key_columns(top, options)) is None:
+        return False
+    first_row = sum(len(line) + 1 for line in top[: columns.first_row])
     steps = range(first_row, len(body), max(1, (len(body) - first_row) // _LINES_TO_SAMPLE))
     starts = {body.rfind(b"\n", 0, offset) + 1 for offset in (*steps, len(body) - 2)}
     rows = (columns.cells(body[start : body.find(b"\n", start) % (len(body) + 1)]) for start in starts)
@@ -63,20 +81,20 @@ def may_hold_several(body: bytes, columns: KeyColumns, first_row: int) -> bool:
 def cut_by_labels(block: Block, options: ReadOptions) -> list[Block]:
     """The scans in a block, in the order of their first rows. That is the block itself, if it holds one."""
     lines = block.header + block.rows
-    columns = find_key_columns(lines[: len(block.header)], options)
+    columns = find_key_columns(lines, options)
     if columns is None:
         return [block]
     of_whole_file = {*columns.fields, "points"}
     header = [
         line for line in lasting(lines[: columns.line]) if of_whole_file.isdisjoint(known_entries([line], options))
     ]
-    header += block.header[columns.line :]
+    header += lines[columns.line : columns.first_row]
     wafers: dict[tuple[str, ...], list[tuple[int, list[str]]]] = {}
     width = max(columns.labels + columns.conditions + columns.positions)
     labels = None
-    for at in range(len(block.header), len(lines)):
+    for at in range(columns.first_row, len(lines)):
         cells = columns.cells(lines[at])
-        if lines[at] == lines[columns.line] or sum(map(bool, cells)) < 2 or lines[at].startswith(b"#"):
+        if lines[at] == lines[columns.line] or sum(map(bool, cells)) < 2 or _SUMMARY.match(lines[at]):
             continue
         # A row that is too short to have its labels spoils the scan above it, and no other.
         labels = _picked(cells, columns.labels) if len(cells) > width or labels is None else labels

@@ -14,7 +14,7 @@ from waferstress.formats.records.measures import rough_value
 from waferstress.formats.records.sheets import text_of
 from waferstress.formats.records.table import Section, find_sections
 from waferstress.formats.several.blocks import top_lines
-from waferstress.formats.several.labelled_rows import find_key_columns
+from waferstress.formats.several.labelled_rows import find_key_columns, first_lines
 from waferstress.formats.several.lines import known_entries
 from waferstress.scan import label_key
 
@@ -56,10 +56,10 @@ class MarkReader:
         return self._marks(stated, _number(stated.get(section.columns.shape, "")))
 
     def _of_heights(self, piece: bytes) -> Marks:
-        top = top_lines(piece)
-        rows = piece.split(b"\n", len(top) + _ROWS_TO_COMPARE)[len(top) : len(top) + _ROWS_TO_COMPARE]
-        columns = find_key_columns(top, self._options)
-        keys = top[: columns.line] if columns else top
+        top, lines = top_lines(piece), first_lines(piece)
+        columns = find_key_columns(lines, self._options)
+        keys, first_row = (lines[: columns.line], columns.first_row) if columns else (top, len(top))
+        rows = piece.split(b"\n", first_row + _ROWS_TO_COMPARE)[first_row : first_row + _ROWS_TO_COMPARE]
         stated = {name: value for name, (_, value) in known_entries(keys, self._options).items()}
         if columns and rows:
             table = [columns.cells(row) for row in rows]
