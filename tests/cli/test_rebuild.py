@@ -14,6 +14,9 @@ from pathlib import Path
 import pytest
 
 from tests.fab import Fab
+from tests.scans import DAY, scan
+from waferstress.store.events import Read, Received
+from waferstress.version import VERSION
 
 STORED = Path(__file__).parents[1] / "stored" / "format-1"
 KEPT = {
@@ -133,3 +136,23 @@ def test_a_result_from_a_newer_release_is_refused_and_left_alone(fab):
     path.write_text(newer := json.dumps(json.loads(path.read_text()) | {"format_version": 2}))
     assert "newer" in fab.command("rebuild", expect=2).stderr
     assert path.read_text() == newer
+
+
+def test_a_file_that_only_the_new_release_reads_changes_no_old_pair_by_itself(fab):
+    before = fab.results()
+    with fab.stages() as daemon, daemon.store.ledger() as db:
+        data = scan("W01", "pre", 10)
+        file = {"source": "tool", "name": "new kind", "sha256": daemon.store.archive.put(data), "size": len(data)}
+        received = Received(**file, received_at=DAY)
+        daemon.store.record(db, received, Read(arrival=received.id, options={}, reader="older", reason="unknown kind"))
+    fab.take()
+    assert fab.results() == before
+    assert "can now be read" in {file["name"]: file["reason"] for file in fab.status()["rejected"]}["new kind"]
+    fab.command("relabel", "new kind", "--wafer", "W01")
+    assert "new kind" in [result["scans"]["pre"]["name"] for result in fab.results()]
+
+
+def test_asking_for_it_gives_an_old_result_todays_analysis(fab):
+    fab.command("reprocess", "W02")
+    [result] = [result for result in fab.results() if result["wafer_id"] == "W02"]
+    assert (result["revision"], result["trusted"], VERSION in result["changes"][0]) == (2, True, True)

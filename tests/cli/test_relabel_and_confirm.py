@@ -6,6 +6,7 @@ import pytest
 
 from tests.fab import FOLDER_SOURCE, codes
 from tests.scans import line, scan
+from waferstress.store.archive import Archive
 
 
 @pytest.fixture(autouse=True)
@@ -111,3 +112,14 @@ def test_an_ambiguous_or_bad_row_does_not_abort_a_list(fab):
     assert sorted(fab.stresses()) == [("W01", 200), ("W01", 200), ("W02", 400)]
     fab.command("reprocess", "W01", "--all", "--film-thickness", "250nm")
     assert {stress for _, stress in fab.stresses()} == {400}
+
+
+def test_a_list_that_is_handed_in_is_archived(fab):
+    fab.take_wafer("W01")
+    listed = fab.folder / "list.csv"
+    listed.write_text("wafer,thickness (nm)\nW01,250\n")
+    for _ in range(2):
+        fab.command("reprocess", "--thicknesses", listed)
+        fab.take()
+    assert listed.read_bytes() in [path.read_bytes() for path in Archive(fab.data_dir).files()]
+    assert (fab.stresses(), fab.status()["rejected"], fab.status()["queued"]) == ([("W01", 400)], [], 0)

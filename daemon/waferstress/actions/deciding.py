@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from enum import Enum, auto
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -48,19 +49,28 @@ class Outcome:
         return not self.refusals and all(result.document for result in self.revised)
 
 
-def decide(workspace: Workspace, events: Sequence[Event], *, must_compute: bool = True) -> list[Revised]:
+class Insist(Enum):
+    """Which of a decision's results must be computable, or else it is refused."""
+
+    ON_NONE = auto()
+    ON_REPLACEMENTS = auto()
+    """Those that would take the place of a good result."""
+    ON_ALL = auto()
+
+
+def decide(workspace: Workspace, events: Sequence[Event], insist: Insist = Insist.ON_ALL) -> list[Revised]:
     """Record a decision, and compute the results that follow from it.
 
-    It is rehearsed first. With `must_compute`, one that leads to a result that can't be computed raises InputError,
-    and leaves everything as it was.
+    It is rehearsed first. One that is refused raises InputError, and leaves everything as it was.
     """
     store, at = workspace.store, now()
     workspace.plan_all()
     computed = _Computed(workspace.run)
-    if must_compute:
+    if insist != Insist.ON_NONE:
         with store.rehearsal() as db:
             wanted = _plan(workspace, db, events, store.rehearse, at)
-            plans = [revisions.plan(db, id) for id in wanted if revisions.entry(db, id).progress != Progress.DONE]
+            plans = [revisions.plan(db, id) for id in wanted if not _is_done(db, id)]
+            plans = [plan for plan in plans if insist == Insist.ON_ALL or _is_done(db, plan.revision.supersedes)]
         for plan in workspace.track(plans, "Analysing"):
             try:
                 computed.compute(store.data_dir, plan)
@@ -91,6 +101,10 @@ def _plan(
     while scope := scopes.next_unplanned(db):
         wanted += planner.plan(db, scope, partial(record, db), at, workspace.by)
     return wanted
+
+
+def _is_done(db: Ledger, result_id: str | None) -> bool:
+    return result_id is not None and revisions.entry(db, result_id).progress == Progress.DONE
 
 
 class _Computed:

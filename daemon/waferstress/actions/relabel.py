@@ -2,7 +2,7 @@
 
 import json
 
-from waferstress.actions.deciding import Outcome, decide, published
+from waferstress.actions.deciding import Insist, Outcome, decide, published
 from waferstress.actions.scans import ScanName, one_scan
 from waferstress.actions.workspace import Workspace
 from waferstress.errors import InputError
@@ -32,7 +32,7 @@ def relabel(workspace: Workspace, name: ScanName, labels: Labels, *, undo: bool 
     if (facts := readings[0].facts) is None and not undo:
         raise InputError(f"{readings[0].reason}. Nothing was changed")
     decision = Relabelled(at=now(), by=workspace.by, subjects=tuple(ids), labels=labels)
-    revised = decide(workspace, [*readings, decision], must_compute=not undo)
+    revised = decide(workspace, [*readings, decision], Insist.ON_NONE if undo else Insist.ON_REPLACEMENTS)
     note = f"{files[0].name} is now {_described(facts)}." if facts else f"{files[0].name} has no labels again."
     return published(workspace, Outcome(revised, [note]))
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from waferstress.actions.deciding import Outcome, decide, published
+from waferstress.actions.deciding import Insist, Outcome, decide, published
 from waferstress.actions.selection import Selection, Target, of_one_film, select
 from waferstress.actions.workspace import Workspace
 from waferstress.errors import ConflictError, InputError
@@ -16,9 +16,10 @@ from waferstress.pipeline.scan_manager.setups import setup_of
 from waferstress.recipes import Choices, Setup
 from waferstress.scan import label_key
 from waferstress.store.events import Corrected
-from waferstress.store.ledger import arrivals, revisions, scopes
+from waferstress.store.ledger import arrivals, current_results, decisions, revisions, scopes
 from waferstress.store.ledger.states import Progress
 from waferstress.store.store import now
+from waferstress.version import VERSION
 
 __all__ = ["Request", "Selection", "reprocess", "reread"]
 
@@ -48,6 +49,8 @@ def reprocess(workspace: Workspace, requests: Sequence[Request], *, forget: bool
         with workspace.store.ledger() as db:
             for target in select(db, planner, request.selection, and_waiting=bool(steers_pairing or request.recipe)):
                 by_wafer[target.post.wafer_key].append(target)
+                if request.selection.result_id and not workspace.seen:  # Who names a revision means that one.
+                    workspace = replace(workspace, seen=decisions.history_version(db, target.post.wafer_key))
         if not by_wafer and request.if_none_match:
             outcome.refusals.append(": ".join(filter(None, [request.where, request.if_none_match])))
         for targets in by_wafer.values():
@@ -65,6 +68,7 @@ def reprocess(workspace: Workspace, requests: Sequence[Request], *, forget: bool
             except InputError as error:
                 outcome.refusals.append(": ".join(filter(None, [request.where, str(error)])))
             else:
+                # From here on, the wafer's history has changed by this very request.
                 workspace = replace(workspace, seen=None if events else workspace.seen)
     if unchanged:
         outcome.notes.append(f"Left as they are, since they have these inputs already: {unchanged}.")
@@ -83,7 +87,9 @@ def reread(workspace: Workspace, selection: Selection) -> Outcome:
     events = [reader.read_scan(file) for file in workspace.track(files, "Reading scans")]
     if faults := [event.reason for event in events if event.reason]:
         raise InputError(f"{faults[0]}. Nothing was changed")
-    return published(workspace, Outcome(decide(workspace, events), [f"Files read again: {len(events)}."]))
+    return published(
+        workspace, Outcome(decide(workspace, events, Insist.ON_REPLACEMENTS), [f"Files read again: {len(events)}."])
+    )
 
 
 def _check_recipe(workspace: Workspace, name: str | None) -> None:
@@ -108,6 +114,9 @@ def _corrections(
         def makes_a_difference(target: Target) -> bool:
             pair, plan = pairs.get(target.post.id), target.plan
             if pair is None or plan is None or revisions.entry(db, plan.id).progress == Progress.SET_ASIDE:
+                return True
+            document = current_results.document(db, plan.id)
+            if document and document["inputs"]["program_version"] != VERSION:
                 return True
             same_scans = [scan.id for scan in (*pair.pre, *pair.before_step)] == [
                 file.scan_id for file in (*plan.pre, *plan.before_step)

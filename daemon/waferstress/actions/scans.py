@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from waferstress.actions.deciding import Outcome, decide, published
+from waferstress.actions.deciding import Insist, Outcome, decide, published
 from waferstress.actions.workspace import Workspace
 from waferstress.errors import InputError
 from waferstress.scan import Phase
@@ -48,7 +48,7 @@ def unpair(workspace: Workspace, post_name: ScanName) -> Outcome:
     if not made or made[-1].undo:
         raise InputError(f"scan {post.id} is not paired by hand")
     event = Paired(at=now(), by=workspace.by, pre=made[-1].pre, post=post.id, undo=True)
-    revised = decide(workspace, [event], must_compute=False)
+    revised = decide(workspace, [event], Insist.ON_NONE)
     return published(workspace, Outcome(revised, [f"Scan {post.id} is no longer paired by hand."]))
 
 
@@ -56,7 +56,7 @@ def withdraw(workspace: Workspace, name: ScanName, *, undo: bool = False) -> Out
     """Take a scan out of pairing, or put it back."""
     with workspace.store.ledger() as db:
         scan = one_scan(db, name, None).known
-    revised = decide(workspace, [Withdrawn(at=now(), by=workspace.by, scan=scan.id, undo=undo)], must_compute=False)
+    revised = decide(workspace, [Withdrawn(at=now(), by=workspace.by, scan=scan.id, undo=undo)], Insist.ON_NONE)
     state = "is back" if undo else "is withdrawn. It stays in the archive, and can be put back"
     return published(
         workspace, Outcome(revised, [f"The {scan.phase} scan {scan.id} of wafer {scan.wafer_id} {state}."])

@@ -1,6 +1,7 @@
 """A person hands in an ellipsometer's list or map."""
 
 from dataclasses import replace
+from pathlib import PureWindowsPath
 
 from waferstress.actions.deciding import Outcome
 from waferstress.actions.reprocess import Request, reprocess
@@ -12,7 +13,9 @@ from waferstress.formats.thicknesses import ListedWafer, parse_thicknesses
 from waferstress.pairing.values import agree
 from waferstress.recipes import Choices
 from waferstress.scan import label_key
+from waferstress.store.events import Read, Received
 from waferstress.store.ledger import wafers
+from waferstress.store.store import now
 
 
 def apply_thicknesses(
@@ -54,10 +57,20 @@ def apply_thicknesses(
     ]
     if not requests:
         raise InputError(faults[0] if faults else f"{name} has no thickness for the wafers asked for")
+    keep_in_archive(workspace, data, name)
     outcome = reprocess(workspace, requests, forget=forget)
     outcome.warnings += warnings
     outcome.refusals += faults
     return outcome
+
+
+def keep_in_archive(workspace: Workspace, data: bytes, name: str) -> None:
+    """Archive a list or map that was handed in. Its values reach their results as that person's corrections."""
+    store = workspace.store
+    file = {"name": PureWindowsPath(name).name, "sha256": store.archive.put(data), "size": len(data)}
+    received = Received.model_validate(file | {"source": "correction", "received_at": now(), "by": workspace.by})
+    with store.ledger() as db:
+        store.record(db, received, Read(arrival=received.id, options={}, reader="", thicknesses=()))
 
 
 def _meant_for(workspace: Workspace, thickness_map: ListedWafer, wafer: str, name: str) -> ListedWafer:

@@ -35,6 +35,7 @@ def run_daemon(settings_file: Path, requests: Requests) -> None:
     lock = claim(settings.data_dir)
     store = Store(settings.data_dir)
     store.archive.sweep()
+    store.open_ledger(on_progress=lambda: notify("EXTEND_TIMEOUT_USEC=120000000"))
 
     daemon = _Daemon(store, settings_file, settings)
     daemon.health.settings_in_force(settings_file, read_as)

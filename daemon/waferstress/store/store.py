@@ -4,7 +4,7 @@ import logging
 import os
 import sqlite3
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from itertools import islice
@@ -21,6 +21,7 @@ from waferstress.store.ledger import Ledger, connection, migrations, progress
 from waferstress.store.ledger.replay import apply
 
 _ENTRIES_PER_TRANSACTION = 2000
+_STEPS_BETWEEN_SIGNS_OF_LIFE = 100_000
 
 log = logging.getLogger(__name__)
 
@@ -76,6 +77,12 @@ class Store:
         for event in events:
             apply(db, event)
 
+    def open_ledger(self, on_progress: Callable[[], None]) -> None:
+        """Open the ledger now. A migration may take minutes, and calls `on_progress` as long as it gets on."""
+        # Other faults are reported by whoever needs the ledger next, while scans are archived all the same.
+        with self._among_threads, suppress(sqlite3.Error, OSError):
+            self._connection(on_progress)
+
     def catch_up(self) -> bool:
         """Do a bounded share of a long replay, and say whether the rest is short."""
         with self._among_threads:
@@ -120,14 +127,16 @@ class Store:
         with db:
             yield db
 
-    def _connection(self) -> Ledger:
+    def _connection(self, on_progress: Callable[[], None] | None = None) -> Ledger:
         if self._opened and not (self._path.exists() and os.path.samestat(self._opened, self._path.stat())):
             self.close()
         if self._db is None:
             with self._opening:
                 db = connection.connect(self._path, "rwc")
                 try:
+                    db.set_progress_handler(on_progress, _STEPS_BETWEEN_SIGNS_OF_LIFE)
                     migrations.bring_up_to_date(db, self.journal.path)
+                    db.set_progress_handler(None, 0)
                 except BaseException:
                     db.close()
                     raise

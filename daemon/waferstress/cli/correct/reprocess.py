@@ -36,7 +36,7 @@ def reprocess(
 ) -> None:
     """Make a new revision with other inputs, or with today's recipe. Corrections last."""
     from waferstress.actions import reprocess as action
-    from waferstress.actions.thicknesses import apply_thicknesses
+    from waferstress.actions.thicknesses import apply_thicknesses, keep_in_archive
     from waferstress.settings.load import load_settings
 
     if not (wafer or lot or result or thicknesses):
@@ -50,7 +50,11 @@ def reprocess(
     selection = action.Selection(wafer or "*", lot, step, result, every_film)
     request = action.Request(selection, given, recipe)
     listed = _bytes_of(thicknesses) if thicknesses else b""
+    map_file = Path(input_flags["film_thickness_map"]) if given.film_thickness_map else None
+    mapped = _bytes_of(map_file) if map_file else b""
     with workspace_for(config) as workspace:
+        if map_file:
+            keep_in_archive(workspace, mapped, map_file.name)
         if thicknesses:
             tell(apply_thicknesses(workspace, listed, str(thicknesses), selection, request, forget=forget))
         if not reread:

@@ -3,6 +3,7 @@
 from waferstress.inputs import describe_input
 from waferstress.scan import label_key
 from waferstress.store.events import Planned, ScanFile
+from waferstress.version import VERSION
 
 
 def describe_changes(old: Planned, new: Planned) -> tuple[str, ...]:
@@ -22,7 +23,7 @@ def describe_changes(old: Planned, new: Planned) -> tuple[str, ...]:
     codes_before, codes_after = ({warning.code for warning in plan.warnings} for plan in (old, new))
     changes += [f"new warning: {code}" for code in sorted(codes_after - codes_before)]
     changes += [f"warning gone: {code}" for code in sorted(codes_before - codes_after)]
-    return tuple(changes) or ("computed again with the same inputs",)
+    return tuple(changes) or (f"computed again with the same inputs, by waferstress {VERSION}",)
 
 
 def _files(files: tuple[ScanFile, ...]) -> str:

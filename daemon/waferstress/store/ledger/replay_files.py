@@ -51,6 +51,7 @@ def read(db: Ledger, event: Read) -> None:
     # What the file was taken for until now may be about to leave its wafer.
     scopes.mark_arrival_unplanned(db, event.arrival, may_free_others=True)
     facts = event.facts
+    kinds = {"scan": facts, "table": event.table, "thicknesses": event.thicknesses}
     is_first_reading = not db.execute("SELECT 1 FROM identities WHERE arrival = ?", (event.arrival,)).fetchone()
     db.execute(
         "UPDATE arrivals SET state = :state, reader = :reader, options = :options, reason = :reason, facts = :facts,"
@@ -59,7 +60,7 @@ def read(db: Ledger, event: Read) -> None:
         {
             "id": event.arrival,
             "points": facts and facts.points_id,
-            "holds": "scan" if facts else "table" if event.table else "thicknesses" if event.thicknesses else None,
+            "holds": next((kind for kind, found in kinds.items() if found is not None), None),
             "state": "rejected" if event.reason else "read",
             "reader": event.reader,
             "options": json.dumps(event.options, sort_keys=True),

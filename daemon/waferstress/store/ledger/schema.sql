@@ -156,6 +156,7 @@ CREATE INDEX results_by_wafer ON results (wafer_key, post_lot_key);
 CREATE INDEX results_by_post ON results (post_id);
 CREATE INDEX results_by_progress ON results (progress, report);
 CREATE INDEX results_by_time ON results (measured_at, id) WHERE shown;
+CREATE INDEX results_by_recipe ON results (json_extract(row, '$.recipe'), measured_at) WHERE shown;
 CREATE INDEX results_by_successor ON results (successor) WHERE successor IS NOT NULL;
 
 -- The pages of wafers and of series that must be written again. `marks` counts the reasons so far.
