@@ -39,7 +39,8 @@ def placed(measured: OpenRow, pairing: Pairing, at: datetime) -> Corrected | Pen
     if isinstance(outcome, Unplaced):
         when = datetime.fromtimestamp(measured.received_at).astimezone().isoformat(timespec="seconds")
         labels = (row.wafer_id, row.lot, "thickness", measured.name, measured.source, when)
-        return Pending(measured.id, *labels, f"The thickness of wafer {row.wafer_id} {outcome.reason}", outcome.needs_person)
+        reason = f"The thickness of wafer {row.wafer_id} {outcome.reason}"
+        return Pending(measured.id, *labels, reason, outcome.needs_person)
     posts = tuple(post.id for pair in films[outcome] for post in pair.post)
     return Corrected(at=at, by=measured.name, posts=posts, choices=row.choices, row=measured.id)
 
