@@ -203,3 +203,9 @@ def test_a_file_of_an_unknown_kind_is_not_called_damaged(data):
     assert "no known scan format" in message
     assert "damaged" not in message
     assert "incomplete" not in message
+
+
+@needs_extra
+def test_an_old_library_is_not_trusted(monkeypatch):
+    monkeypatch.setattr("SurfaceTopography.__version__", "1.18.3")
+    assert "upgrade" in refusal(makers.opd("03:14:24"))

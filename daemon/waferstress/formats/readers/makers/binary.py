@@ -24,6 +24,7 @@ from waferstress.units import length_unit
 _TAKE_ANY_BYTES = ("asc", "xyz", "hgt", "nms")
 _NO_SCANS = {b"%PDF": "a PDF document", b"\x89PNG": "a picture", b"\xff\xd8\xff": "a picture", b"GIF8": "a picture"}
 _NO_SCANS |= {b"PK\x03\x04": "a zip archive or document", b"\x1f\x8b": "a gzip archive"}
+_OLDEST_LIBRARY = [1, 27]
 _DATE_KEYS = ("Date", "DATE", "date", "dateAcquired", "Acquisition time")
 
 
@@ -67,12 +68,18 @@ def read_as(format_code: str, data: bytes, options: ReadOptions) -> RawScan:
 
 def _library() -> Any:
     try:
-        from SurfaceTopography import IO
+        from SurfaceTopography import IO, __version__
     except ImportError:
         raise InputError(
             "this is a binary or ISO 25178 file, and profilers' and interferometers' own formats need the 'binary' "
             "extra; install waferstress[binary] (in the checkout: pip install '.[binary]'), or export the scan as text"
         ) from None
+    # pip doesn't upgrade an extra that it wasn't asked for again.
+    if [int(part) for part in re.findall(r"\d+", __version__)[:2]] < _OLDEST_LIBRARY:
+        raise InputError(
+            f"SurfaceTopography {__version__} takes some unmeasured points for heights; "
+            "upgrade it by installing waferstress[binary] again"
+        )
     return IO
 
 
