@@ -7,10 +7,10 @@ import numpy as np
 
 from waferstress.analysis.algorithms import algorithm_a, algorithm_named
 from waferstress.analysis.error_model.propagation import Noise, unit_variances
-from waferstress.analysis.fit.quadrics import LocalFit, fit_locally, fit_whole
+from waferstress.analysis.fit.quadrics import LocalFit, WholeFit, fit_locally, fit_whole
 from waferstress.analysis.geometry.layout_cache import LAYOUTS
 from waferstress.analysis.geometry.lines import SAME_DIRECTION_DEG, Lines, angle_between
-from waferstress.analysis.geometry.sites import Sites, Sparse
+from waferstress.analysis.geometry.sites import Ints, Sites, Sparse
 from waferstress.analysis.prepare.heights import Heights
 from waferstress.analysis.values import Field, Line, Summary
 from waferstress.errors import InputError
@@ -20,8 +20,6 @@ from waferstress.scan import Floats
 MOST_LINES_BLENDED = 7
 """On so few lines the discs are large, and all of them grow at the same distances from the hub, which draws rings."""
 BLENDED_FITS = 6
-
-_remembered_whole = LAYOUTS.remembered(fit_whole)
 
 
 def tensor_map(heights: Heights, area: Floats, noise: Noise, inputs: Inputs) -> tuple[Field, Floats]:
@@ -94,15 +92,22 @@ def _parabolas(heights: Heights, noise: Noise, inputs: Inputs) -> tuple[tuple[Li
     """One parabola over each whole line, and (sites, lines) the weight that each height has in each."""
     if heights.lines is None:
         return (), np.empty((len(heights), 0))
-    found, columns = [], []
-    for angle, (own, sites) in zip(heights.lines.angle_deg, heights.parts(), strict=True):
-        if (fit := _remembered_whole(sites)) is not None:
-            value = algorithm_named(inputs.algorithm)(fit.quadric, *heights.z[own].T)[0, 0, 0]
-            found.append((float(angle), float(value)))
-            columns.append(np.bincount(own, fit.solve[2] / fit.radius**2, len(heights)))
-    weights = np.array(columns, dtype=float).reshape(-1, len(heights)).T
-    lines = (Line(*line, _known(doubt)) for line, doubt in zip(found, noise.of_sums(weights), strict=True))
+    fitted, weights = _whole_lines(heights.sites, heights.lines)
+    steps, lines = algorithm_named(inputs.algorithm), []
+    for (angle, own, fit), doubt in zip(fitted, noise.of_sums(weights), strict=True):
+        lines.append(Line(angle, float(steps(fit.quadric, *heights.z[own].T)[0, 0, 0]), _known(doubt)))
     return tuple(lines), weights
+
+
+@LAYOUTS.remembered
+def _whole_lines(sites: Sites, lines: Lines) -> tuple[tuple[tuple[float, Ints, WholeFit], ...], Floats]:
+    """The angle, sites and fit of each line that determines a parabola, and the weights of `_parabolas`."""
+    parts = zip(lines.angle_deg, Heights(sites, lines, np.empty((len(sites), 0))).parts(), strict=True)
+    fitted = [(float(angle), own, fit) for angle, (own, along) in parts if (fit := fit_whole(along)) is not None]
+    weights = np.zeros((len(sites), len(fitted)))
+    for column, (_, own, fit) in enumerate(fitted):
+        weights[own, column] = fit.solve[2] / fit.radius**2
+    return tuple(fitted), weights
 
 
 def _summary(values: Floats, area: Floats, uncertainty: float) -> Summary:

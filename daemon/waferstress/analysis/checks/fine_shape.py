@@ -23,7 +23,7 @@ MOST_PATTERNS = 24
 """What the last band counts as. It holds all that the polynomials leave, which is seldom spread evenly."""
 DRIFT = 0.5 * NM
 """In each pattern. A wafer's shape is not judged where it is so faint that any tool might wander as much."""
-MOST_RIPPLES = 8 * NM
+MOST_RIPPLES = 12 * NM
 """Smooth errors in post - pre count as the tool's up to this height. More may as well be another wafer's shape."""
 
 
@@ -44,7 +44,7 @@ class Band:
 
 
 def tool_errors(errors: ErrorModel) -> Floats:
-    """A square root of the covariance of those errors that can't be a wafer's shape. It turns a band into heights."""
+    """A square root of the covariance of those errors that can't be a wafer's shape."""
     free, weight = errors.modes.free, errors.modes.samples.weight.sum()
     ripples = errors.ripples.diagonal()[:free].sum() / weight
     share = MOST_RIPPLES**2 / max(ripples, MOST_RIPPLES**2)
@@ -75,6 +75,17 @@ def bands(errors: ErrorModel, root: Floats, *, along_lines: bool) -> list[Band]:
     if free > sum(counts) + 1:
         found.append(band(rest, free - sum(counts), False))
     return found
+
+
+def as_pictures(modes: Modes, root: Floats, parts: Floats) -> Floats:
+    """Columns of bands as heights at the samples, still in units of the tool's errors, so that they can be turned.
+
+    Of all the ways to make the errors independent, only that by their symmetric root leaves each feature in its place.
+    """
+    root = root[: modes.free, : modes.free]
+    power, axes = np.linalg.eigh(root @ root.T)
+    in_modes = (axes / np.sqrt(np.maximum(power, 1e-14 * power[-1]))) @ (axes.T @ (root @ parts))
+    return np.asarray(modes.basis[:, : modes.free] @ in_modes / np.sqrt(modes.samples.weight)[:, None])
 
 
 @lru_cache(maxsize=2)

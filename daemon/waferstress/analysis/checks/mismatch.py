@@ -6,7 +6,7 @@ it. So the test is whether the pre scan's shape is missing, never whether the di
 
 import numpy as np
 
-from waferstress.analysis.checks.fine_shape import Band, bands, tool_errors
+from waferstress.analysis.checks.fine_shape import Band, as_pictures, bands, tool_errors
 from waferstress.analysis.checks.turn import Turn, best_turn
 from waferstress.analysis.geometry.modes import Modes
 from waferstress.analysis.values import Curvature, Placement
@@ -22,14 +22,14 @@ LEAST_EVIDENCE = 5.0
 """A log likelihood ratio, as is the next."""
 TURN_EVIDENCE = 12.0
 """Higher, since the best of many angles is taken."""
+IN_PLACE = 0.35
+"""A difference with less than this share of the pre scan's power is no mismatch. Another wafer gives about 2."""
 SAME = 0.97
 """A correlation from which no turn is looked for."""
 BEST_MATCH = 0.995
 """A closer match counts for no more, or a few patterns that agree by chance would be enough."""
 LEAST_TURN_DEG = (7.0, 14.0)
 """A smaller turn is allowed for. The first holds where nothing else shows a careless hand, and the second at most."""
-SAME_TURN_DEG = 9.0
-"""A small turn is known better from the fit of the wafer's moves, where that and the search are this close."""
 DEG_PER_SHIFT = 5 / MM
 """A hand that misses the centre misses the angle too, so each millimetre of shift makes a larger turn usual."""
 
@@ -42,33 +42,38 @@ def pre_scan_mismatch(curvature: Curvature) -> Caution | None:
     root = tool_errors(errors)
     every = bands(errors, root, along_lines=curvature.comparison.layout == "profiles")
     clear = [band for band in every if band.pre @ band.pre > CLEAR * band.noise]
-    # On a sparse scan a fine shape that does not match passes for noise. A turn that matches it still tells.
-    turnable = (
-        clear if 3 * len(clear) > len(every) else [band for band in every if band.pre @ band.pre > band.noise / 4]
-    )
-    turn = _telling_turn(errors.modes, root, [band for band in turnable if not band.round])
     placement = curvature.placement or Placement()
-    angle = 0.0 if turn is None else turn.angle_deg
-    if (
-        placement.turn_deg is not None
-        and abs(placement.turn_deg - angle) < SAME_TURN_DEG
-        and abs(angle) < 2 * SAME_TURN_DEG
-    ):
-        angle = placement.turn_deg
-    if turn is not None and abs(angle) >= _largest_usual_turn(placement):
-        way = "" if abs(angle) > 179 else " counter-clockwise" if angle > 0 else " clockwise"
-        cause = (
-            f"the wafer lay turned by about {abs(angle):.0f} degrees{way} in the post scan. "
-            "Measure it again with the flat or notch where it was for the pre scan"
-        )
-    elif _shape_is_missing(clear):
-        cause = (
-            "the pre scan may be of another wafer, or the wafer was turned or shifted. "
-            "Check the wafer ID and how the wafer lay, then pair the right scans or measure again"
-        )
-    else:
+    angle = placement.turn_deg or 0.0
+    if not _shape_is_in_place([band for band in clear if not band.round]):
+        # On a sparse scan a fine shape that does not match passes for noise. A turn that matches it still tells.
+        faint = [band for band in every if band.pre @ band.pre > band.noise / 4]
+        turnable = [band for band in (clear if 3 * len(clear) > len(every) else faint) if not band.round]
+        turn = _telling_turn(errors.modes, root, turnable)
+        if turn is None and _shape_is_missing(clear):
+            return _warning(
+                "the pre scan may be of another wafer, or the wafer was turned or shifted. "
+                "Check the wafer ID and how the wafer lay, then pair the right scans or measure again"
+            )
+        if turn is not None and (not angle or abs(turn.angle_deg) > LEAST_TURN_DEG[1]):
+            angle = turn.angle_deg
+    if abs(angle) < _largest_usual_turn(placement):
         return None
+    way = "" if abs(angle) > 179 else " counter-clockwise" if angle > 0 else " clockwise"
+    return _warning(
+        f"the wafer lay turned by about {abs(angle):.0f} degrees{way} in the post scan. "
+        "Measure it again with the flat or notch where it was for the pre scan"
+    )
+
+
+def _warning(cause: str) -> Caution:
     return Caution("pre_scan_mismatch", f"The fine shape of the two scans differs, so the result is unsound: {cause}.")
+
+
+def _shape_is_in_place(clear: list[Band]) -> bool:
+    """Whether the post scan plainly holds the pre scan's shape, once the moves that were found are undone."""
+    patterns = [band.patterns for band in clear]
+    differing = [np.sum((band.aligned - band.pre) ** 2) / (band.pre @ band.pre) for band in clear]
+    return sum(patterns) >= FEWEST_PATTERNS and bool(np.average(differing, weights=patterns) < IN_PLACE)
 
 
 def _shape_is_missing(clear: list[Band]) -> bool:
@@ -105,7 +110,7 @@ def _telling_turn(modes: Modes, root: Floats, judged: list[Band]) -> Turn | None
     pre, post = weight @ [band.pre for band in judged], weight @ [band.post for band in judged]
     if pre @ post > SAME * np.linalg.norm(pre) * np.linalg.norm(post):
         return None
-    turn = best_turn(modes, modes.at_samples(root[:, : modes.free] @ np.column_stack([pre, post])))
+    turn = best_turn(modes, as_pictures(modes, root, np.column_stack([pre, post])))
     unturned, turned = 1 - np.clip([turn.match_unturned, turn.match], 0, BEST_MATCH) ** 2
     telling = patterns / 2 * np.log(unturned / turned) > TURN_EVIDENCE and turned < 0.75 * unturned
     return turn if telling else None

@@ -22,8 +22,6 @@ SETTLED = 0.02
 """The moves are settled when a round carries the scan's rim no further than this, in radii."""
 UNMOVED = 0.002
 """The same for the first round."""
-_ROUGHLY = 1.0
-"""The log likelihood that a round may leave for the next."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +67,7 @@ def align(parts: Parts, moves: Moves, pre: Floats, change: Floats) -> Alignment:
         effect, effects = moves.effect(surface, sizes)
         straightened, in_modes = change - effect + effects @ sizes, modes.of(effects)
         observed = replace(observed, values=modes.of(straightened)[: modes.free])
-        fit = most_likely(Fit([*parts.tool, *parts.film, *moves.parts(in_modes)], observed, strengths), _ROUGHLY)
+        fit = most_likely(Fit([*parts.tool, *parts.film, *moves.parts(in_modes)], observed, strengths))
         found = Alignment(parts, moves, fit, straightened, effects, in_modes)
         if moves.travel(found.sizes - sizes) < (SETTLED if sizes.any() else UNMOVED) * modes.radius:
             break

@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 from scipy.linalg import cho_solve
+from scipy.linalg.blas import daxpy
 from scipy.linalg.lapack import dpotrf, dpotri
 from scipy.optimize import nnls
 
@@ -78,8 +79,16 @@ class Fit:
         return np.asarray(cho_solve((self._factor, True), columns, check_finite=False))
 
     def freedom(self) -> Floats:
-        """For each part, the number of independent heights that its strength is known from."""
-        return self.strengths * self._slopes[0]
+        """For each part, the number of independent heights that its strength is known from.
+
+        At the most likely strengths, that is also how much of it the heights hold.
+        """
+        pull, relative = self._padded_pull, self._beyond / (self._beyond @ self.strengths)
+        held = [
+            pull @ part.covariance @ pull if used else 0.0
+            for part, used in zip(self.parts, self.strengths, strict=True)
+        ]
+        return np.asarray(self.strengths * (held + self.observed.count_beyond * relative))
 
     def improved(self, allowed: Flags) -> tuple[Floats, float]:
         """Better strengths by Newton's method, with only the allowed parts, and the gain that they promise."""
@@ -106,6 +115,10 @@ class Fit:
         return np.array([part.beyond for part in self.parts])
 
     @cached_property
+    def _padded_pull(self) -> Floats:
+        return np.concatenate([self.pull, np.zeros(len(self.covariance) - len(self.pull))])
+
+    @cached_property
     def _factor(self) -> Floats:
         free = len(self.observed.values)
         return np.asarray(dpotrf(self.covariance[:free, :free].T, lower=True)[0])
@@ -114,8 +127,8 @@ class Fit:
     def _slopes(self) -> tuple[Floats, Floats, Floats]:
         """For each part, how much of it the strengths expect and the heights hold; and the likelihood's curvature."""
         observed, free = self.observed, len(self.observed.values)
-        weights, pull = np.zeros_like(self.covariance), np.zeros(len(self.covariance))
-        weights[:free, :free], pull[:free] = dpotri(self._factor, lower=True)[0].T, self.pull
+        weights, pull = np.zeros_like(self.covariance), self._padded_pull
+        weights[:free, :free] = dpotri(self._factor, lower=True)[0].T
         weights[np.diag_indices(free)] /= 2  # only one triangle is filled, and counts twice
         shares = np.array([part.covariance @ pull for part in self.parts])[:, :free]
         relative = self._beyond / (self._beyond @ self.strengths)
@@ -131,11 +144,11 @@ class Fit:
 
 def combined(parts: Sequence[Part], strengths: Floats) -> Floats:
     """The covariance of the parts together."""
-    total = strengths[0] * parts[0].covariance
+    total = strengths[0] * parts[0].covariance.ravel()
     for part, strength in zip(parts[1:], strengths[1:], strict=True):
         if strength > 0:
-            total += strength * part.covariance
-    return np.asarray(total)
+            total = daxpy(part.covariance.ravel(), total, a=strength)
+    return np.reshape(total, parts[0].covariance.shape)
 
 
 def within_bounds(parts: Sequence[Part], strengths: Floats) -> Floats:

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from waferstress.analysis.error_model.likelihood import Fit, Observed, Part, within_bounds
-from waferstress.analysis.geometry.sites import Flags
 from waferstress.analysis.prepare.noise import LEAST_NOISE
+from waferstress.scan import Floats
 
 UNUSUAL_EVIDENCE = 3.0
 """The gain in log likelihood that the unusual parts must promise, to be tried."""
 
-_SETTLED = 0.1
+_NEAR = 1.0
+"""From where the next step promises no more log likelihood than this, one step is enough."""
 _MOST_STEPS = 25
 _QUICK_STEPS = 60
 
@@ -33,14 +34,11 @@ def first_guess(parts: Sequence[Part], observed: Observed) -> Fit:
     return Fit(parts, observed, within_bounds(parts, strengths))
 
 
-def most_likely(fit: Fit, settled: float, allowed: Flags | None = None) -> Fit:
-    """Climbs from a fit until the likelihood promises less than `settled`, with all the parts or the allowed ones."""
+def most_likely(fit: Fit) -> Fit:
+    """Climbs from a fit to near the most likely strengths."""
     for _ in range(_MOST_STEPS):
-        strengths, gain = fit.improved(_worth_trying(fit) if allowed is None else allowed)
-        if gain < settled:
-            break
-        trials = (fit.at(fit.strengths + share * (strengths - fit.strengths)) for share in (1, 0.7, 0.3, 0.05))
-        better = next((trial for trial in trials if trial.likelihood > fit.likelihood), None)
+        strengths, gain = _next_step(fit)
+        better = None if gain < _NEAR else _uphill(fit, strengths)
         if better is None:
             break
         fit = better
@@ -48,9 +46,9 @@ def most_likely(fit: Fit, settled: float, allowed: Flags | None = None) -> Fit:
 
 
 def without_needless_parts(fit: Fit) -> Fit:
-    """Drops the parts that the others can stand in for, the least needed first, and settles the rest."""
-    kept, best = (fit.strengths > 0) | (fit.improved(_worth_trying(fit))[0] > 0), fit
-    others = ~np.eye(len(kept), dtype=bool)
+    """Takes the last step from near the top, without the parts that the others can stand in for."""
+    kept, others = _next_step(fit)[0] > 0, ~np.eye(len(fit.parts), dtype=bool)
+    best = _uphill(fit, fit.improved(kept)[0]) or fit
     promised = {part: fit.improved(kept & others[part])[1] for part in np.flatnonzero(kept)[1:]}
     for part in sorted(promised, key=lambda part: -promised[part]):
         least = fit.parts[part].least_evidence
@@ -59,13 +57,17 @@ def without_needless_parts(fit: Fit) -> Fit:
             trial = fit.at(fit.improved(kept & others[part])[0])
             if trial.likelihood > best.likelihood - least:
                 best, kept[part] = trial, False
-    return most_likely(best, _SETTLED, kept)
+    return best
 
 
-def _worth_trying(fit: Fit) -> Flags:
-    """All the parts, or all but the unusual ones where those promise little."""
+def _next_step(fit: Fit) -> tuple[Floats, float]:
+    """As `Fit.improved`, but new unusual parts come in only if they promise much."""
     usual = np.array([not part.unusual for part in fit.parts]) | (fit.strengths > 0)
-    every = np.ones(len(usual), dtype=bool)
-    if usual.all() or fit.improved(every)[1] - fit.improved(usual)[1] > UNUSUAL_EVIDENCE:
-        return every
-    return np.asarray(usual)
+    plain, full = fit.improved(usual), fit.improved(np.ones(len(usual), dtype=bool))
+    return full if full[1] - plain[1] > UNUSUAL_EVIDENCE else plain
+
+
+def _uphill(fit: Fit, strengths: Floats) -> Fit | None:
+    """A more likely fit at those strengths, or on the way there."""
+    trials = (fit.at(fit.strengths + share * (strengths - fit.strengths)) for share in (1, 0.7, 0.3, 0.05))
+    return next((trial for trial in trials if trial.likelihood > fit.likelihood), None)

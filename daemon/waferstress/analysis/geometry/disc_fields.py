@@ -19,7 +19,7 @@ WAVENUMBERS = np.arange(0.125, 45, 0.25)
 def height_and_slopes(coefficients: Floats, x: Floats, y: Floats) -> Floats:
     """(3, points): the surface's height, and its slope along x and y. Beyond the disc's rim it goes straight on."""
     inwards = 1 / np.maximum(np.hypot(x, y), 1)
-    along_x, along_y = (chebyshev.chebvander(position * inwards, DEGREE) for position in (x, y))
+    along_x, along_y = chebyshev.chebvander(np.array([x, y]) * inwards, DEGREE)
     series, derivative = _as_chebyshev_products() @ coefficients, _derivative()
     forms = (series, derivative @ series, series @ derivative.T)
     height, slope_x, slope_y = (np.einsum("nj,nj->n", along_x @ form, along_y) for form in forms)

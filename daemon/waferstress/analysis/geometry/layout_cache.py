@@ -7,7 +7,6 @@ from collections.abc import Callable, Hashable
 from typing import Any, ParamSpec, TypeVar, cast
 
 import numpy as np
-from scipy.sparse import csc_array, csr_array
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -56,12 +55,12 @@ class Cache:
 def _contents(value: Any) -> Hashable:
     if isinstance(value, np.ndarray):
         return value.shape, value.dtype, value.tobytes()
-    if isinstance(value, csr_array | csc_array):
-        return value.format, value.shape, _contents((value.data, value.indices, value.indptr))
     if isinstance(value, tuple):
         return tuple([_contents(part) for part in value])
     if hasattr(value, "__dataclass_fields__"):
         return _contents(tuple(vars(value).values()))
+    if hasattr(value, "indptr"):  # a sparse matrix
+        return value.format, value.shape, _contents((value.data, value.indices, value.indptr))
     return cast("Hashable", value)
 
 

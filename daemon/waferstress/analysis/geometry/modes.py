@@ -73,10 +73,6 @@ class Modes:
         """The same for columns of heights at the samples."""
         return np.asarray(self.basis.T @ (np.sqrt(self.samples.weight)[:, None] * columns))
 
-    def at_samples(self, columns: Floats) -> Floats:
-        """Columns of heights at the samples, from how much they hold of each mode."""
-        return np.asarray(self.basis @ columns / np.sqrt(self.samples.weight)[:, None])
-
     def rest(self, heights: Floats) -> Floats:
         """The part of such heights that lies beyond the modes, at the samples."""
         return without(without(np.asarray(self.average @ heights), self.seating), self.basis)
