@@ -25,7 +25,7 @@ def film_stress(curvature: Curvature, inputs: Inputs) -> Stress:
     if inputs.film_thickness_map is not None:
         thickness = local_thickness(inputs.film_thickness_map, curvature.comparison, inputs)
         inputs = replace(inputs, film_thickness=thickness.mean)
-    choice = ModelChoice(curvature, inputs)
+    choice = ModelChoice(curvature, inputs, thickness)
     stress = Stress(None, choice.model, None, (), thickness=thickness)
     loads = None
     if (per_load := force_factor(inputs)) is not None:

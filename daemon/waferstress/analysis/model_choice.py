@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from functools import cached_property
 
+import numpy as np
+
 from waferstress.analysis.bow.assessment import Bow, as_a_piece, bow_of
 from waferstress.analysis.bow.plate import Loads, plate_loads
 from waferstress.analysis.checks import limits
@@ -11,9 +13,11 @@ from waferstress.analysis.checks.scans import ScanChecks
 from waferstress.analysis.stress.bending import NEGLIGIBLE
 from waferstress.analysis.stress.plate import obstacle
 from waferstress.analysis.stress.stoney import stoney_factor
-from waferstress.analysis.values import Curvature, Field
+from waferstress.analysis.values import Curvature, Field, LocalThickness
 from waferstress.inputs import Caution, Inputs, Model
 
+_UNEVEN = 0.05
+"""Stoney's formula misses two fifths of a variation, so dividing by a thickness this far off its mean errs by 2%."""
 _COARSE = 8
 """The degree of a plate model that only sizes a warning."""
 
@@ -21,8 +25,9 @@ _COARSE = 8
 class ModelChoice:
     """Each check is made once, whether the choice of `auto` or the warnings ask for it first."""
 
-    def __init__(self, curvature: Curvature, inputs: Inputs) -> None:
+    def __init__(self, curvature: Curvature, inputs: Inputs, thickness: LocalThickness | None) -> None:
         self.curvature, self.inputs = curvature, inputs
+        self._uneven = thickness is not None and np.abs(thickness.at_points / thickness.mean - 1).max() > _UNEVEN
         self._scans = ScanChecks(curvature, inputs, stoney_factor(inputs))
         self._mistyped = implausible_thickness(inputs)
         self._piece = as_a_piece(curvature, inputs)
@@ -30,9 +35,11 @@ class ModelChoice:
 
     @cached_property
     def model(self) -> Model:
-        """`auto` takes `plate` only where it applies, and Stoney's formula would be warned of."""
+        """`auto` takes `plate` only where it applies, and Stoney's formula is materially off."""
         if self.inputs.model == "auto":
-            wanted = self._piece is None and (limits.stretches(self._bow) or any(self._faults_of_stoney(advice="")))
+            wanted = self._piece is None and (
+                self._uneven or limits.stretches(self._bow) or any(self._faults_of_stoney(advice=""))
+            )
         else:
             wanted = self.inputs.model == "plate"
         return "plate" if wanted and self._obstacle is None else "stoney"

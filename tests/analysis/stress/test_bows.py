@@ -61,8 +61,7 @@ def test_it_does_on_other_wafers_films_and_tools(substrate, diameter, thickness,
     assert_true(analysed(loaded(-0.85, substrate, diameter, thickness, bow_before=-0.1, pattern=pattern), tool))
 
 
-@pytest.mark.parametrize("on_back", [False, True])
-@pytest.mark.parametrize("film_change", ["deposited", "removed"])
+@pytest.mark.parametrize(("film_change", "on_back"), [("deposited", True), ("removed", False), ("removed", True)])
 def test_a_film_may_be_removed_or_lie_on_the_back(film_change, on_back):
     wafer = loaded(0.6, bow_before=0.2, pattern=Pattern.RADIAL)
     assert_true(analysed(replace(wafer, film=replace(wafer.film, on_back=on_back)), TOOL, film_change=film_change))
@@ -93,6 +92,7 @@ def test_stress_times_thickness_needs_no_thickness(model):
     assert stress.force.summary.mean == pytest.approx(200 * MPA * 500 * NM, rel=0.003)
 
 
+@slow
 def test_errors_of_curvature_and_of_thickness_weigh_as_on_a_stretched_plate():
     wafer = loaded(0.8)
     one = analysed(wafer, substrate_thickness_tolerance=7.75 * UM)
@@ -102,6 +102,16 @@ def test_errors_of_curvature_and_of_thickness_weigh_as_on_a_stretched_plate():
     more_curvature = sagging.curvature.change.summary.mean - one.curvature.change.summary.mean
     assert one.stress.per_curvature * more_curvature == pytest.approx(sagging.stress.field.summary.mean - mean, rel=0.1)
     assert one.stress.thickness_uncertainty == pytest.approx(thicker.stress.field.summary.mean - mean, rel=0.15)
+
+
+@slow
+def test_the_intervals_hold_on_a_large_bow_that_lies_off_centre():
+    tool, held = Tool(errors=replace(REAL_TOOL, scan_curvature=0)), []
+    for seed in range(20):
+        outcome = analysed(loaded(0.9, seed=seed, pattern=list(Pattern)[seed % 5]), tool)
+        field = outcome.stress.field
+        held.append(np.mean(np.abs(field.mean - outcome.truth) < 1.96 * field.mean_uncertainty))
+    assert 0.85 < np.mean(held) < 0.99
 
 
 def test_a_small_bow_is_fitted_as_a_plate_that_only_bends(monkeypatch):

@@ -64,6 +64,13 @@ def test_a_map_follows_more_than_a_slope_and_a_bowl_and_averages_its_noise():
         assert np.std(interpolated(measured).at_points - film(points.x + 1j * points.y)) < 0.6 * NM
 
 
+def test_auto_takes_plate_for_a_thickness_that_varies_much():
+    wafer, sites = Wafer("W"), rings(4, 4)
+    for thickness, model in ((true_thickness(sites), "plate"), (np.linspace(498, 502, 9) * NM, "stoney")):
+        outcome = analysed(wafer, TOOL, model="auto", film_thickness_map=thickness_map(sites, thickness))
+        assert outcome.stress.model == model
+
+
 def test_profiles_are_divided_by_the_thickness_along_them():
     told = {"model": "stoney", "film_thickness_map": thickness_map(rings(8, 16))}
     with_map, without = analysed(WAFER, Tool(lines=1), **told), analysed(WAFER, Tool(lines=1), model="stoney")
