@@ -66,13 +66,23 @@ def outline_of(inputs: Inputs, comparison: Comparison) -> Outline:
     x, y = comparison.x, comparison.y
     if inputs.sample_size is None:
         return Outline(max((inputs.wafer_diameter or 0.0) / 2, float(np.hypot(x, y).max())))
-    spans = 2 * float(np.abs(x).max()), 2 * float(np.abs(y).max())
-    # People give a strip's length first, whichever way it lies on the stage.
-    fits_as_given = all(span <= 1.02 * side for span, side in zip(spans, inputs.sample_size, strict=True))
-    sides = inputs.sample_size if fits_as_given else sorted(inputs.sample_size, reverse=spans[0] > spans[1])
-    width, height = max(sides[0], spans[0]), max(sides[1], spans[1])
+    sides = sides_as_scanned(inputs.sample_size, comparison)
+    width, height = (max(side, span) for side, span in zip(sides, _spans(comparison), strict=True))
     diagonal = math.hypot(width, height)
     return Outline(diagonal / 2, (width / diagonal, height / diagonal))
+
+
+def sides_as_scanned(sides: tuple[float, float], comparison: Comparison) -> tuple[float, float]:
+    """A rectangle's sides along x and y. People give a strip's length first, whichever way it lies on the stage."""
+    along_x, along_y = _spans(comparison)
+    if along_x <= 1.02 * sides[0] and along_y <= 1.02 * sides[1]:
+        return sides
+    return (max(sides), min(sides)) if along_x > along_y else (min(sides), max(sides))
+
+
+def _spans(comparison: Comparison) -> tuple[float, float]:
+    """The sides of the smallest rectangle about the origin that holds the points."""
+    return 2 * float(np.abs(comparison.x).max(initial=0)), 2 * float(np.abs(comparison.y).max(initial=0))
 
 
 def _legendre_products(
