@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from threading import Event
 
 import pytest
 
@@ -82,6 +83,15 @@ def test_subfolders_are_read_and_junk_and_our_own_output_are_not(exports, tmp_pa
 def test_watching_our_own_folder_is_refused(tmp_path):
     with pytest.raises(ValueError, match="folder of their own"):
         build(table("results/in"), Site(tmp_path, (tmp_path / "results",)))
+
+
+def test_a_share_that_hangs_does_not_hold_up_the_start(exports, monkeypatch):
+    share_is_back = Event()
+    monkeypatch.setattr("waferstress_drivers.folder.files._FIRST_LOOK_SECONDS", 0.05)
+    monkeypatch.setattr(ExportFolder, "real", lambda *_: share_is_back.wait() and exports)
+    source = build(table(exports))
+    share_is_back.set()
+    assert source.check().ok
 
 
 def test_a_windows_path_in_double_quotes_is_refused():

@@ -5,9 +5,11 @@ import re
 import stat
 from dataclasses import dataclass
 from pathlib import Path
+from threading import Thread
 
 from waferstress_drivers.source import Delivery, Site
 
+_FIRST_LOOK_SECONDS = 3.0
 _JUNK = re.compile(
     r"""[.~].* | .*~ | \#.*\# | .*:Zone\.Identifier
     | .*\.(tmp|temp|part|partial|filepart|crdownload|download|swp|swx|swo|lock|lck|lnk)
@@ -52,11 +54,20 @@ class ExportFolder:
         self.root = (site.base / Path(path).expanduser()).absolute()
         self.size_limit = site.size_limit
         self._own = site.own_folders
-        if self.is_own(self.real("")):
+        if self._root_is_own():
             raise ValueError(
                 f"the folder {printable(str(self.root))} is, or lies inside, the data or results folder; "
                 "give the tool's exports a folder of their own"
             )
+
+    def _root_is_own(self) -> bool:
+        """A dead share can block this look for ever, which must not keep the other sources from starting."""
+        answer: list[bool] = []
+        look = Thread(target=lambda: answer.append(self.is_own(self.real(""))), daemon=True)
+        look.start()
+        look.join(_FIRST_LOOK_SECONDS)
+        # No answer does no harm, since `wanted` leaves out our own files one by one.
+        return any(answer)
 
     def path(self, name: str) -> str:
         return f"{self.root}/{name}"
