@@ -114,3 +114,17 @@ def test_an_excerpt_asks_its_server_and_takes_the_answer(visit):
     page.evaluate("(detail) => dispatchEvent(new CustomEvent('tables', {detail}))", tables)
     assert wafers(page) == ["old"]
     assert page.is_hidden("#excerpt")
+
+
+@pytest.mark.slow
+def test_newer_tables_keep_the_order_and_the_page_and_bring_their_own_baseline(visit):
+    excerpt = Excerpt("", more=True, baselines={"default": [*range(95, 106)]})
+    page = visit(index([row(f"W{n}", hours_ago=n) for n in range(30)], excerpt=excerpt))
+    assert "control 86.7 to 113.3 MPa" in page.inner_text(".charts")
+    for _ in range(2):
+        page.click("#results th button:has-text('Wafer')")
+    page.click("#results button:text('Next')")
+    page.evaluate("dispatchEvent(new CustomEvent('tables', {detail: JSON.parse(tables.textContent)}))")
+    assert wafers(page) == ["W4", "W3", "W2", "W1", "W0"]
+    page.fill("#search", "W")
+    assert wafers(page)[0] == "W29"

@@ -1,7 +1,7 @@
 """What the pages are told, beside rows and result documents. Nothing here loads NumPy or Jinja."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Literal
 
 from waferstress.results.decision_line import DecisionLine
@@ -84,3 +84,5 @@ class Excerpt:
     query: str
     more: bool
     """Whether older results match too."""
+    baselines: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    """By recipe, the stresses that its control limits are drawn from, since the rows may not hold them."""

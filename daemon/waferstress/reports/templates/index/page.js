@@ -26,7 +26,7 @@ function load(newTables) {
   const columns = resultColumns(results, tickBox);
   showResults = table(find("#results"), results, columns, 25, "Measured");
   showPending = table(find("#pending"), pending, PENDING_COLUMNS, 10, "State");
-  showTrends = trends(find("#trends"), results, spanChoice);
+  showTrends = trends(find("#trends"), results, spanChoice, tables.excerpt?.baselines);
   showSelection = selection(find("#selection"));
   const chosen = verdictChoice.value;
   const verdicts = [...new Map(tables.results.verdict.pool)].map(([style, words]) => new Option(words, style));
@@ -40,7 +40,7 @@ function showCounts(found, stuck, trendCount) {
   const count = (number, style, words, section, verdict = verdictChoice.value) => {
     const click = () => {
       verdictChoice.value = verdict;
-      refresh();
+      refreshFromTheTop();
       find(section).scrollIntoView();
     };
     return number ? [element("button", { class: style, click }, element("b", {}, counted(number)), ` ${words}`)] : [];
@@ -79,8 +79,9 @@ function refresh() {
   find("#pending").hidden = stuck.length === 0;
   const isAnswered = !tables.excerpt || tables.excerpt.query.trim() === search.value.trim();
   find("#nothing").hidden = found.length + stuck.length > 0 || !isAnswered;
+  const advice = tables.excerpt ? "" : " If the wafer was just measured, reload.";
   find("#nothing").textContent = search.value.trim()
-    ? "Nothing matches: no result, and no waiting, rejected or set-aside scan. If the wafer was just measured, reload."
+    ? `Nothing matches: no result, and no waiting, rejected or set-aside scan.${advice}`
     : "No scans yet. A wafer appears here as soon as its first scan has arrived.";
   showResults(listed);
   showPending(stuck);
@@ -91,11 +92,16 @@ function refresh() {
   showCounts(found, stuck, showTrends(found));
 }
 
+function refreshFromTheTop() {
+  openPages.clear();
+  refresh();
+}
+
 // The address keeps the search, so that it outlasts a reload and a visit to a report, and can be sent to a colleague.
 function searchFor(query) {
   if (search.value !== query) search.value = query;
   verdictChoice.value = "";
-  refresh();
+  refreshFromTheTop();
   const kept = query ? `${tables.excerpt ? "?" : "#"}${new URLSearchParams({ q: query })}` : "";
   history.replaceState(null, "", location.pathname + kept);
   if (tables.excerpt) dispatchEvent(new CustomEvent("query", { detail: query }));
@@ -105,11 +111,11 @@ function recall() {
   const [afterHash, afterMark] = [location.hash.slice(1), location.search].map((part) => new URLSearchParams(part).get("q"));
   search.value = afterHash ?? afterMark ?? "";
   if (tables.excerpt && tables.excerpt.query !== search.value) searchFor(search.value);
-  else refresh();
+  else refreshFromTheTop();
 }
 
 search.addEventListener("input", () => searchFor(search.value));
-for (const choice of [verdictChoice, spanChoice]) choice.addEventListener("change", refresh);
+for (const choice of [verdictChoice, spanChoice]) choice.addEventListener("change", refreshFromTheTop);
 find("#untick").addEventListener("click", () => {
   ticked.clear();
   refresh();

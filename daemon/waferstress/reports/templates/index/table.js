@@ -2,6 +2,9 @@
 
 const naturally = new Intl.Collator("en", { numeric: true }).compare;
 
+// The first item on each section's open page, which outlasts newer rows.
+const openPages = new Map();
+
 // Returns a function that takes the items, and has `draw` show them a page at a time.
 function pager(section, size, draw) {
   const bar = section.querySelector(".pager");
@@ -13,7 +16,8 @@ function pager(section, size, draw) {
   bar.replaceChildren(place, back, on);
 
   function turnTo(start) {
-    first = start;
+    first = start < items.length ? start : 0;
+    openPages.set(section, first);
     const last = Math.min(first + size, items.length);
     place.textContent = `${counted(first + 1)}–${counted(last)} of ${counted(items.length)}`;
     back.disabled = first === 0;
@@ -24,7 +28,7 @@ function pager(section, size, draw) {
 
   return (newItems) => {
     items = newItems;
-    turnTo(0);
+    turnTo(openPages.get(section) ?? 0);
   };
 }
 
@@ -72,6 +76,7 @@ function table(section, rows, columns, size, sortedAtFirst) {
   function turn({ title, first = 1 }) {
     chosenOrders.set(section, { title, direction: title === order().title ? -order().direction : first });
     sort();
+    openPages.delete(section);
     show(shown);
   }
 

@@ -9,11 +9,15 @@ const CONTROL_METHOD =
   "is a result off the scale, and a limit that lies far off is only in the caption. Click a point for its report.";
 
 // `history` is all of the recipe's results, newest first.
-function controlLimits(history, newest) {
+function baselineOf(history, newest) {
   const values = [];
   for (let at = history.indexOf(newest); at < history.length && values.length < BASELINE.most; at++) {
     if (!isDoubted(history[at])) values.push(history[at].stress);
   }
+  return values;
+}
+
+function controlLimits(values) {
   const band = robustBand(values, 3);
   return values.length >= BASELINE.least && band.upper > band.lower ? band : null;
 }
@@ -38,7 +42,8 @@ function byRecipe(rows) {
 }
 
 // Returns a function that shows the trends of the given results, and says how many there are.
-function trends(section, results, spanChoice) {
+// A server that sends only some results sends the `baselines` of their control limits too.
+function trends(section, results, spanChoice, baselines = {}) {
   const histories = byRecipe(results);
   const charts = section.querySelector(".charts");
   let isSearched = false;
@@ -48,7 +53,8 @@ function trends(section, results, spanChoice) {
     const width = Math.max(280, figures[0]?.firstChild.clientWidth);
     page.forEach(([recipe, matching], position) => {
       const rows = matching.slice(0, Number(spanChoice.value)).reverse();
-      const control = controlLimits(histories.get(recipe), matching[0]);
+      const baseline = Object.hasOwn(baselines, recipe) ? baselines[recipe] : baselineOf(histories.get(recipe), matching[0]);
+      const control = controlLimits(baseline);
       const caption = element("p", { class: "note" }, trendCaption(rows, matching.length, control));
       figures[position].append(caption, chart(rows, control, width, isSearched));
     });
