@@ -2,11 +2,10 @@
 
 python -m benchmarks.console [--results 50000]
 
-Both consoles run at once and are asked in turn, so that a busy machine slows them alike.
+It gives the console's CPU time for a request, which other work on the machine hardly changes, and the wall time.
 """
 
 import argparse
-import statistics
 import subprocess
 import tempfile
 import time
@@ -16,13 +15,15 @@ from pathlib import Path
 from urllib.parse import urlencode
 from urllib.request import ProxyHandler, build_opener
 
+import psutil
+
 from benchmarks.installation import COMMAND, Installation
 from benchmarks.old_store import fill
 
 FEW = 50
-ROUNDS = 21
+REQUESTS = 40
 MOST_SLOWDOWN = 3.0
-SEARCHES = ("", 'lot:"L1"', "W07", "L1-W07_post", "2020-01-02", "no-such-wafer", "zq")
+SEARCHES = ("", 'lot:"L1"', "W07", "L1-W07_post", "2020-01-02", "no-such-wafer", "7", "zq")
 PAGES = {
     **{f"Search for '{query}'": "results/index.html?" + urlencode({"q": query}) for query in SEARCHES},
     "A wafer's page": "results/W07/index.html",
@@ -32,22 +33,29 @@ _direct = build_opener(ProxyHandler({}))
 
 
 @contextmanager
-def console_with(results: int, folder: Path) -> Iterator[str]:
+def console_with(results: int, folder: Path) -> Iterator[tuple[str, psutil.Process]]:
     site = Installation(folder, '[console]\nlisten = "127.0.0.1:0"\n')
     if not site.data_dir.exists():
         fill(site, results)
     with subprocess.Popen([COMMAND, "console", "--config", site.config], stdout=subprocess.PIPE, text=True) as process:
         try:
-            yield process.stdout.readline().split()[-1]
+            yield process.stdout.readline().split()[-1], psutil.Process(process.pid)
         finally:
             process.terminate()
 
 
-def milliseconds(url: str) -> float:
-    began = time.perf_counter()
+def fetch(url: str) -> None:
     with _direct.open(url) as response:
         response.read()
-    return 1000 * (time.perf_counter() - began)
+
+
+def milliseconds(url: str, console: psutil.Process) -> tuple[float, float]:
+    """Of CPU and of wall time, for one request. The first is left out, since it compiles the templates."""
+    fetch(url)
+    cpu, began = sum(console.cpu_times()[:2]), time.perf_counter()
+    for _ in range(REQUESTS):
+        fetch(url)
+    return (sum(console.cpu_times()[:2]) - cpu) * 1000 / REQUESTS, (time.perf_counter() - began) * 1000 / REQUESTS
 
 
 def main() -> None:
@@ -58,12 +66,13 @@ def main() -> None:
     too_slow = []
     with ExitStack() as stack:
         folder = arguments.keep or Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        urls = [stack.enter_context(console_with(count, folder / str(count))) for count in (FEW, arguments.results)]
-        print(f"| Median ms | {FEW} results | {arguments.results:,} | Ratio |\n|---|---|---|---|")
+        consoles = [stack.enter_context(console_with(count, folder / str(count))) for count in (FEW, arguments.results)]
+        print(f"| CPU ms (wall ms) | {FEW} results | {arguments.results:,} | Ratio |\n|---|---|---|---|")
         for name, path in PAGES.items():
-            rounds = [[milliseconds(url + path) for url in urls] for _ in range(ROUNDS)]
-            few, many = map(statistics.median, zip(*rounds, strict=True))
-            print(f"| {name} | {few:.1f} | {many:.1f} | {many / few:.1f} |", flush=True)
+            (few, few_wall), (many, many_wall) = (milliseconds(url + path, console) for url, console in consoles)
+            print(
+                f"| {name} | {few:.1f} ({few_wall:.0f}) | {many:.1f} ({many_wall:.0f}) | {many / few:.1f} |", flush=True
+            )
             if many > MOST_SLOWDOWN * few:
                 too_slow.append(name)
     if too_slow:

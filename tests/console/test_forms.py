@@ -208,3 +208,20 @@ def test_uploaded_scans_are_archived_under_their_bare_names(fab, ada, name):
 def test_an_upload_without_a_file_or_with_an_empty_one(ada):
     assert mistake_beside("file", ada.send("/upload").text) == "Choose a file."
     assert "a.csv is empty" in mistake_beside("file", ada.send("/upload", file=file("a.csv", b"")).text)
+
+
+def test_a_post_scan_alone_can_be_compared_with_a_plane_and_that_undone(fab, ada):
+    fab.take("post.csv", scan("W1", "post"))
+    page = ada.press("Compare with a plane", ada.open(f"/pair/{scan_id(fab, 'W1', 'post')}"))
+    assert (fab.results()[0]["inputs"]["assume_flat"], "Check first" in words(page.text)) == (True, True)
+    ada.press("Undo corrections", page)
+    assert fab.results() == []
+
+
+def test_a_pair_that_was_set_aside_can_be_corrected(fab, ada):
+    fab.take_wafer("W1", wafer_diameter="20 mm")
+    (stuck,) = fab.status()["set_aside"]
+    address = f"/correct/{stuck['id']}"
+    assert address in ada.open(f"/pending/{stuck['id']}").text
+    ada.send(address, wafer_diameter="100 mm")
+    assert fab.stresses() == [("W1", 200)]

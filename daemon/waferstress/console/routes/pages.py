@@ -36,6 +36,7 @@ _STORED_POLICY = (
     "frame-ancestors 'none'"
 )
 _LONGEST_QUERY = 500
+_ROWS_WITHOUT_SCRIPTS = 10
 
 
 @routes.get("/")
@@ -52,7 +53,7 @@ def index() -> Response:
         header_columns=site().settings().summary.header_keys,
         pending_link="/pending/",
     )
-    return results_page(page)
+    return results_page(page, plain_rows=_ROWS_WITHOUT_SCRIPTS)
 
 
 @routes.get(f"/results/{SUMMARY_FILE}")

@@ -10,7 +10,7 @@ _QUERY = """
 SELECT json_extract(row, '$.stress_mpa') FROM results AS this
 WHERE shown AND json_extract(row, '$.recipe') = :recipe AND measured_at <= :until
     AND json_extract(row, '$.stress_mpa') NOT NULL
-    AND json_extract(row, '$.trusted') AND json_extract(row, '$.quantity') = 'stress'
+    AND trusted AND json_extract(row, '$.quantity') = 'stress'
     AND NOT (
         EXISTS (SELECT 1 FROM results INDEXED BY results_by_series
             WHERE series = this.series AND shown AND measured_at < this.measured_at)
