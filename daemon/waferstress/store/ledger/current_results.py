@@ -11,6 +11,7 @@ from waferstress.reports.search import matches, needles
 from waferstress.results.result import Document
 from waferstress.results.row import Row
 from waferstress.store.ledger.connection import Ledger, glob
+from waferstress.store.ledger.trigrams import match_query
 
 
 @dataclass(frozen=True)
@@ -48,8 +49,7 @@ def document(db: Ledger, result_id: str) -> Document | None:
 def search(db: Ledger, query: str, most: int | None) -> list[tuple[Row, str | None]]:
     """The latest current results that match a search, each with the folder that its series would have."""
     pieces = [piece.replace("\0", "") for piece in needles(query)]
-    # The index finds pieces of three letters or more. Shorter ones are looked for in what it finds.
-    indexed = " ".join('"' + piece.replace('"', '""') + '"' for piece in pieces if len(piece) >= 3)
+    indexed = match_query(db, pieces[:16])
     short = [piece for piece in pieces if len(piece) < 3][:8]
     tests = [*(["search MATCH ?"] if indexed else []), *["instr(text, ?)"] * len(short), "shown"]
     rows = db.execute(

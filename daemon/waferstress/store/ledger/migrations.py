@@ -60,7 +60,8 @@ def bring_up_to_date(db: Ledger, journal: Path) -> None:
 
 
 def _put_tables_aside(db: Ledger) -> Iterator[str]:
-    db.execute("DROP TABLE IF EXISTS search")  # It is made from the documents, and has tables of its own.
+    for table in ("search_runs", "search"):  # They are made from the documents, and have tables of their own.
+        db.execute(f"DROP TABLE IF EXISTS {table}")
     listed = "SELECT type, name FROM sqlite_master WHERE sql IS NOT NULL ORDER BY type = 'table'"
     for kind, name in db.execute(listed).fetchall():
         if kind == "table":

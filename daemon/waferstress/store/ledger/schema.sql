@@ -164,6 +164,7 @@ CREATE TABLE stale_pages (kind TEXT NOT NULL, key TEXT NOT NULL, marks INTEGER N
 
 -- What a search finds each result by. The row ids are those of `results`.
 CREATE VIRTUAL TABLE search USING fts5(text, tokenize = 'trigram case_sensitive 1');
+CREATE VIRTUAL TABLE search_runs USING fts5vocab(search, instance);
 
 -- The long texts stand apart, so that listing results stays quick.
 CREATE TABLE plans (id TEXT PRIMARY KEY, event TEXT NOT NULL);
