@@ -100,6 +100,8 @@ def test_blank_values_are_not_stated():
     [
         ("# film_thickness: 500", "no unit"),
         ("# film_thickness: 5,000 A", "thousands"),
+        ("Film thickness,1,250 um", "thousands"),
+        ("Film thickness (nm);500;510", "unit"),
         ("# film_thickness: -5 nm", "less than zero"),
         ("# wafer_diameter: big", "not a number"),
         ("# phase: during", "--pre-words"),

@@ -112,3 +112,9 @@ def test_inspect_lists_the_rows_of_a_table_of_records(tmp_path):
 def test_inspect_shows_a_files_warnings(tmp_path):
     (path := tmp_path / "W01_pre.csv").write_text(star("Temperature,warm"))
     assert "header_unread" in inspect(path)
+
+
+def test_inspect_shows_thicknesses(tmp_path):
+    (path := tmp_path / "list.csv").write_text(text("Wafer,Lot,Thickness (A)", "W01,L7,5000", "W02,L7,oops"))
+    assert "line 2: wafer_id W01, lot L7: film thickness 500 nm\nNot read: line 3" in inspect(path)
+    assert json.loads(inspect(path, "--json"))["rows"][0]["film_thickness_nm"] == 500

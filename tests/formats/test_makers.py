@@ -22,6 +22,7 @@ TEXTS = {
     "wyko nm, commas": makers.wyko(in_nm=1, mult=4, separator=",", gap=""),
     "wyko xyz": makers.wyko(layout=1),
     "kla map": makers.kla_map(),
+    "kla map, spaces": makers.kla_map().replace("\t\t", "\tnan\t").replace("\t", " "),
     "keyence": makers.keyence(),
 }
 

@@ -169,6 +169,5 @@ def test_random_wafers(with_chuck):
             sample.outside[~on].all() and sample.outside[on].mean() < 0.05 if with_chuck else not sample.outside.any()
         )
         verdicts["doubted" if "sample_unclear" in codes(sample) else "right" if is_right else "wrong"] += 1
-    print(verdicts)
     assert verdicts["wrong"] == 0
     assert verdicts["doubted"] <= (9 if with_chuck else 0)

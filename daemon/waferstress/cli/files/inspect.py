@@ -8,6 +8,7 @@ import typer
 
 from waferstress.cli.common import ConfigFlag, JsonFlag, SourceFlag, source_format, terminal
 from waferstress.cli.files.inspect_several import record_cells, show_scans
+from waferstress.cli.files.inspect_thicknesses import show_thicknesses, thicknesses_in
 from waferstress.cli.flag_groups import Given
 from waferstress.cli.format_flags import read_options, with_format_flags
 from waferstress.errors import InputError
@@ -23,7 +24,9 @@ _MOST_EXTRA_SHOWN = 20
 
 @with_format_flags
 def inspect(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A scan file.", show_default=False)],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A scan file, or a list or map of thicknesses.", show_default=False)
+    ],
     as_json: JsonFlag = False,
     config: ConfigFlag = None,
     source: SourceFlag = None,
@@ -35,7 +38,14 @@ def inspect(
 
     if file.is_dir():
         raise InputError(f"{file}: this is a folder; name a scan file")
-    scans, faults = read_all(file, read_options(format_flags, source_format(config, source)))
+    options = read_options(format_flags, source_format(config, source))
+    try:
+        scans, faults = read_all(file, options)
+    except InputError:
+        if not (found := thicknesses_in(file, options)):
+            raise
+        show_thicknesses(file.name, found, as_json)
+        return
     facts = [_facts(scan) for scan in scans]
     is_one = len(scans) == 1 and not faults
     if as_json:

@@ -16,6 +16,7 @@ from waferstress.formats.text.column_roles import ROW_MARKS, find_roles
 from waferstress.formats.text.dialect import quoted
 from waferstress.formats.text.headings import heading
 from waferstress.formats.text.table import Table
+from waferstress.formats.text.titles import title_unit
 from waferstress.formats.unit_words import DEGREES, RADIANS, slope_size
 from waferstress.scan import Floats
 
@@ -73,7 +74,7 @@ def read(table: Table, options: ReadOptions) -> RawScan:
 def _height_unit(table: Table, at: int, role: Role, lateral: float | None, options: ReadOptions) -> Unit:
     """The unit of the column of heights or slopes. No option makes heights of slopes, or slopes of heights."""
     label = table.headings[at] if table.headings else heading("")
-    stated = label.unit or table.title_unit() or general_unit(table.entries, options, lateral)
+    stated = label.unit or title_unit(table.titles) or general_unit(table.entries, options, lateral)
     is_headed_slope = any((heading(word).role or ("",))[0] == "slope" for word in label.words)
     as_slopes = f"name it with {option_advice('columns', 'position,slope')}"
     if role == "z" and is_headed_slope:

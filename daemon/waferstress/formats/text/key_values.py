@@ -10,6 +10,7 @@ from waferstress.formats.text.dialect import raw_cells
 from waferstress.formats.text.headings import comparable, heading
 from waferstress.formats.unit_words import is_unit
 from waferstress.inputs import HEADER_INPUTS, INPUTS
+from waferstress.inputs.kinds import Length
 from waferstress.units import temperature_scale
 
 KeyValue: TypeAlias = tuple[str, str]
@@ -136,7 +137,15 @@ def _pairs(cells: list[str], joint: str, options: ReadOptions) -> Iterator[KeyVa
         ends = [at for at, cell in enumerate(cells) if _starts_pair(cell.strip(), first, bool(inline), options)]
         rest, cells = (cells[: ends[0]], cells[ends[0] :]) if ends else (cells, [])
         value = joint.join([first, *rest]).rstrip(joint) if inline else " ".join([first, *map(str.strip, rest)])
+        if not inline and rest and re.fullmatch(r"\d{1,3} \d{3}\b.*", value) and _holds_a_length(key, options):
+            # Cells that a space joins would read as one number with a thousands mark.
+            value = value.replace(" ", joint, 1)
         yield key.strip(), value.strip()
+
+
+def _holds_a_length(key: str, options: ReadOptions) -> bool:
+    field = field_of(key, options)
+    return field is not None and field[0] in INPUTS and isinstance(INPUTS[field[0]].kind, Length)
 
 
 def _starts_pair(cell: str, value: str, after_inline: bool, options: ReadOptions) -> bool:

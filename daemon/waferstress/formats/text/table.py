@@ -1,7 +1,7 @@
 """Finds the table in a text: the lines above it, its headings and its numbers."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
 
@@ -16,12 +16,10 @@ from waferstress.formats.text.heading_row import find_headings
 from waferstress.formats.text.headings import Heading, comparable, heading
 from waferstress.formats.text.key_values import KeyValue, entries_of, field_of
 from waferstress.formats.text.rows import RowReader
-from waferstress.formats.unit_words import is_unit
+from waferstress.formats.text.titles import key_unit, title_unit
 from waferstress.scan import Floats
 
 _WIDEST_WITH_KEYS = 64
-_WITH_VALUE = re.compile(r"[)\]\w]\"?\s*[:=,;\t]\s*\"?[-+]?[\d.]|[)\]]\s+[-+]?[\d.]")
-_SHAPES = frozenset({"warp", "warpage", "flatness", "opd", "topographie", "durchbiegung"})
 _EXCEL_HINT = re.compile(r'"?sep=.?"?[,;\t]*', re.IGNORECASE)
 
 
@@ -63,11 +61,7 @@ class Table:
 
     def height_unit(self) -> str | None:
         """The unit in a title such as "Bow map [um]", or else in a key such as "Max height (um)"."""
-        return self.title_unit() or _one_unit(self.titles, _names_height)
-
-    def title_unit(self) -> str | None:
-        """The unit in a title such as "Height (um)" or "Bow scan, z in nm"."""
-        return _one_unit([title for title in self.titles if not _WITH_VALUE.search(title)], _names_shape)
+        return title_unit(self.titles) or key_unit(self.titles)
 
     def notes(self) -> dict[str, str]:
         return {"separator": SEPARATOR_NAMES[self.dialect.separator], "decimal mark": f"'{self.dialect.decimal}'"}
@@ -129,24 +123,6 @@ def with_top_row_as_headings(table: Table) -> Table:
     """Make headings of a table's first row, where they are all numbers and so were read as data."""
     headings = [heading("" if np.isnan(value) else f"{value:.15g}") for value in table.values[0]]
     return replace(table, headings=headings, values=table.values[1:], line_numbers=table.line_numbers[1:])
-
-
-def _one_unit(titles: Sequence[str], is_meant: Callable[[Heading], bool]) -> str | None:
-    labels = [heading(part) for title in titles for part in re.split(r"[,;\t]", title)[:10]]
-    units = {label.unit for label in labels if label.unit and is_unit(label.unit) and is_meant(label)}
-    return units.pop() if len(units) == 1 else None
-
-
-def _names_height(label: Heading) -> bool:
-    return not re.search(r"\d", label.name) and any(heading(word).role == ("z", 0) for word in label.words)
-
-
-def _names_shape(label: Heading) -> bool:
-    """A title may name its wafer too, as "Bow map W01 [um]" does, but the unit of "Bow of a 100 mm" is the number's."""
-    roles = {role[0] for word in label.words if (role := heading(word).role)}
-    of_a_number = re.search(rf"\d\s*{re.escape(label.unit or '')}\W*$", label.text)
-    is_about_shape = ("z" in roles or not _SHAPES.isdisjoint(label.words)) and roles <= {"z"}
-    return is_about_shape and not of_a_number and "unit" not in label.name.casefold()
 
 
 def _offset_of(line: int, text: str) -> int:

@@ -8,6 +8,7 @@ from waferstress.formats.readers.raw_scan import RawScan
 from waferstress.formats.readers.stated_units import find_unit, general_unit
 from waferstress.formats.text.key_values import value_of
 from waferstress.formats.text.table import Table
+from waferstress.formats.text.titles import title_unit
 from waferstress.units import format_length, parse_length
 
 # Gwyddion writes its keys in the language of its menus.
@@ -33,7 +34,9 @@ def read(table: Table, options: ReadOptions) -> RawScan | None:
     if min(width, height) <= 0:
         raise InputError("the matrix's width and height must be more than zero; mend its header")
     stated = (
-        value_of(table.entries, *_UNITS, *_OTHER_UNITS) or table.title_unit() or general_unit(table.entries, options)
+        value_of(table.entries, *_UNITS, *_OTHER_UNITS)
+        or title_unit(table.titles)
+        or general_unit(table.entries, options)
     )
     unit = find_unit("z_unit", stated, table.entries, options)
     heights = height_matrix(table, list(range(table.dialect.needed))) * unit.metres

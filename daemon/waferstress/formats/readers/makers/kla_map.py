@@ -22,7 +22,7 @@ def read(text: str, options: ReadOptions) -> RawScan | None:
     """Read a KLA-Tencor map. None for any other text."""
     if "number of traces" not in text[:_LONGEST_HEADER].casefold() or not (blocks := list(_BLOCK.finditer(text))):
         return None
-    header = re.sub(r"(?<=\S) {2,}", "\t", text[: blocks[0].start()])
+    header = re.sub(r"(?<=\S) {2,}|(?<=[a-z]) (?=\d)|(?<=^Data) ", "\t", text[: blocks[0].start()])
     entries = entries_of(header.split("\n"), "\t", options)
     traces, points = grid_shape(value_of(entries, "numberoftraces"), value_of(entries, "numberofpoints"))
     # Trace Data may be levelled and filtered, trace by trace.
