@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from waferstress.analysis.error_model.alignment import Alignment, align
+from waferstress.analysis.error_model.few_lines import strengths_and_freedom
 from waferstress.analysis.error_model.likelihood import combined
 from waferstress.analysis.error_model.parts import parts_of
 from waferstress.analysis.error_model.placement import WHOLE, moves_of
@@ -52,9 +53,10 @@ def estimate_errors(heights: Heights, mixing: Sparse, each_line_seated: bool) ->
         return _without_errors(modes, pre, change, Noise(((np.nan, mixing),)))
 
     found = align(parts, moves_of(heights.sites, heights.lines, modes), pre, change)
+    strengths, freedom = strengths_and_freedom(found)
     # A strength that is known from few heights is itself unsure. Student's t keeps two deviations a 95% interval.
-    freedom = np.clip(found.fit.freedom(), LEAST_FREEDOM, modes.free + modes.beyond)
-    of_tool, _, of_moves = found.by_owner(found.fit.strengths * (stdtrit(freedom, 0.975) / 1.96) ** 2)
+    freedom = np.clip(freedom, LEAST_FREEDOM, modes.free + modes.beyond)
+    of_tool, _, of_moves = found.by_owner(strengths * (stdtrit(freedom, 0.975) / 1.96) ** 2)
     is_ripple = np.array([source.kind == "ripple" for source in parts.sources])
     plain, ripples = combined(parts.tool, of_tool * ~is_ripple), combined(parts.tool, of_tool * is_ripple)
     measured = modes.of(change)

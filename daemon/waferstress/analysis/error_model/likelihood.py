@@ -37,8 +37,12 @@ class Part:
     """It is tried only where the other parts leave the heights clearly unexplained."""
 
     @cached_property
+    def diagonal(self) -> Floats:
+        return self.covariance.diagonal().copy()
+
+    @cached_property
     def largest(self) -> float:
-        return float(self.covariance.diagonal().max())
+        return float(self.diagonal.max())
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +99,7 @@ class Fit:
         expected, found, curvature = self._slopes
         slope, lowest = (found - expected) / 2, np.zeros(len(allowed))
         lowest[0] = self.strengths[0] / 10
-        used = np.flatnonzero(allowed & (curvature.diagonal() > 0))
+        used = np.flatnonzero(allowed & self._visible & (curvature.diagonal() > 0))
         scale = np.sqrt(curvature.diagonal()[used])
         damped = curvature + _DAMPING * np.diag(curvature.diagonal())
         root = np.linalg.cholesky(damped[used][:, used] / scale / scale[:, None])
@@ -109,6 +113,10 @@ class Fit:
 
     def at(self, strengths: Floats) -> Fit:
         return Fit(self.parts, self.observed, within_bounds(self.parts, strengths))
+
+    @cached_property
+    def _visible(self) -> Flags:
+        return visible(self.parts, self.observed)
 
     @cached_property
     def _beyond(self) -> Floats:
@@ -149,6 +157,12 @@ def combined(parts: Sequence[Part], strengths: Floats) -> Floats:
         if strength > 0:
             total = daxpy(part.covariance.ravel(), total, a=strength)
     return np.reshape(total, parts[0].covariance.shape)
+
+
+def visible(parts: Sequence[Part], observed: Observed) -> Flags:
+    """Which parts show in the heights at all. One that is just like an even film does not."""
+    free = len(observed.values)
+    return np.array([max(part.diagonal[:free].max(), part.beyond) > 1e-9 * part.largest for part in parts])
 
 
 def within_bounds(parts: Sequence[Part], strengths: Floats) -> Floats:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations_with_replacement
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -15,6 +14,8 @@ from waferstress.analysis.geometry.sites import Ints, Sparse
 from waferstress.analysis.prepare.levelling import Levelling
 from waferstress.analysis.prepare.noise import row_squares
 from waferstress.scan import Floats
+
+_SITES_FOR_CORRELATION = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,21 +91,18 @@ def unit_variances(fit: LocalFit, root: Sparse) -> Floats:
     matrices = fit.component_matrices()
     if fit.interpolate is None:
         return np.array([row_squares(matrix, root) for matrix in matrices])
-    covariance = root @ root.T
-    if covariance.nnz <= 2 * root.shape[0]:
-        return np.array([_between_discs(fit.interpolate, matrix, covariance) for matrix in matrices])
-    # Neighbouring discs feel a correlated error nearly alike, so there its variance may be interpolated.
-    return np.array([fit.interpolate @ row_squares(matrix, root) for matrix in matrices])
+    return np.array([_between_discs(fit.interpolate, matrix, root) for matrix in matrices])
 
 
-def _between_discs(interpolate: Sparse, matrix: Sparse, covariance: Sparse) -> Floats:
-    """The variance of each value that is interpolated from the discs around it, which overlap."""
-    rows = matrix.tocsr()
-    felt = (rows @ covariance).tocsr().sorted_indices()
+def _between_discs(interpolate: Sparse, matrix: Sparse, root: Sparse) -> Floats:
+    """The variance of each value that is interpolated from the discs around it, which overlap.
+
+    Neighbouring discs err together by about as much everywhere, so that is worked out at a few sites only.
+    """
     corner, share = (values.reshape(interpolate.shape[0], -1).T for values in (interpolate.indices, interpolate.data))
-    _, one_site, cell = np.unique(corner[0], return_index=True, return_inverse=True)
-    variance = np.zeros(len(cell))
-    for a, b in combinations_with_replacement(range(len(corner)), 2):
-        shared = felt[corner[a, one_site]].multiply(rows[corner[b, one_site]]).sum(axis=1)
-        variance += (1 + (a != b)) * share[a] * share[b] * shared[cell]
-    return variance
+    deviation = np.sqrt(row_squares(matrix, root))[corner]
+    few = np.linspace(0, corner.shape[1] - 1, _SITES_FOR_CORRELATION).astype(np.intp)
+    felt = np.array([(matrix.tocsr()[discs] @ root).toarray() for discs in corner[:, few]])
+    felt /= deviation[:, few, None] + 1e-300
+    correlation = np.tensordot(felt, felt, ([1, 2], [1, 2])) / len(few)
+    return np.asarray(np.sum(share * deviation * (correlation @ (share * deviation)), axis=0))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from waferstress.analysis.error_model.likelihood import Fit, Observed, Part, within_bounds
+from waferstress.analysis.error_model.likelihood import Fit, Observed, Part, visible, within_bounds
 from waferstress.analysis.prepare.noise import LEAST_NOISE
 from waferstress.scan import Floats
 
@@ -20,10 +20,10 @@ _QUICK_STEPS = 60
 def first_guess(parts: Sequence[Part], observed: Observed) -> Fit:
     """The most likely strengths of the usual parts if the modes were independent, which costs next to nothing."""
     free = len(observed.values)
-    variances = np.array([np.r_[part.covariance.diagonal()[:free], part.beyond] for part in parts])
+    variances = np.array([np.r_[part.diagonal[:free], part.beyond] for part in parts])
     squares = np.maximum(np.r_[observed.values**2, observed.beyond], LEAST_NOISE**2)
     count = np.r_[np.ones(free), observed.count_beyond]
-    used = variances.max(axis=1) > [np.inf if part.unusual else 1e-12 * part.largest for part in parts]
+    used = visible(parts, observed) & [not part.unusual for part in parts]
     variances = np.maximum(variances[used], 0)
     guess = variances @ (count * squares) / (variances**2 @ count)
     for _ in range(_QUICK_STEPS):

@@ -41,7 +41,7 @@ class Polynomials(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Modes:
-    """The modes of one layout. The last few are the quadrics, and the others are free of any even film."""
+    """The modes of one layout. The last is the bowl and those before it the saddles. No even film enters the rest."""
 
     samples: Sites
     """The layout's sites, averaged into cells where they are crowded."""
@@ -101,7 +101,8 @@ def modes_of(sites: Sites, lines: Lines | None, each_line_seated: bool) -> Modes
     seating = orthonormal(orthonormal(seats, scale), 1)
     # Where rounding has put the points a little off their lines, a plane is more than a tilt of each line.
     seating = np.hstack([seating, orthonormal(without(terms[:, :3], seating), 1e-9 * scale)])
-    quadrics = orthonormal(without(terms[:, 3:6], seating), scale / 1e4)
+    bowl = orthonormal(without(terms[:, 3:6].sum(axis=1, keepdims=True), seating), scale / 1e4)
+    quadrics = np.hstack([orthonormal(without(terms[:, 3:6], np.hstack([seating, bowl])), scale / 1e4), bowl])
     taken = np.hstack([seating, quadrics])
     others = np.hstack([terms[:, 6:], own.reshape(len(samples), -1)])
     others = without(orthonormal(without(others, taken), scale), taken)
