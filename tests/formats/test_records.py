@@ -178,6 +178,22 @@ def test_heights_that_speak_of_a_radius_are_no_records(text):
     assert read_record(text.encode(), "scan.csv", ReadOptions()) is None
 
 
+def test_columns_by_number_leave_a_sources_heights_alone():
+    options = ReadOptions(record_columns={"wafer_id": 1, "radius": "2 (m)"})
+    assert split(b"position (mm),z (um)\n-40,1.5\n-39,1.4\n", "W1_pre.csv", options) is None
+
+
+def test_a_wafer_may_be_named_like_a_statistic():
+    scans = read(LOG.replace("W01", "STD").replace("W02", "Max") + "Max,,2026-03-02 14:05,50,250\n")
+    assert curvatures(scans) == CURVATURES
+
+
+def test_of_two_radii_none_is_chosen_silently():
+    table = "Wafer,Phase,Radius (m),ROC (m)\nW1,post,250,100\n"
+    assert "--record-column radius=3" in read(table)[0]
+    assert curvatures(read(table, record_columns={"radius": 4})) == [0.01]
+
+
 def test_a_whole_table_is_not_read_as_one_scan():
     with pytest.raises(InputError, match="table of 3 records"):
         read_record(LOG.encode(), "log.csv", ReadOptions())

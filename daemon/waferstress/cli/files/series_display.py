@@ -32,7 +32,7 @@ def print_constants(film: FilmConstants) -> None:
 
 def _about_series(series: SeriesDocument) -> Iterator[Fact]:
     first, last = series["points"][0], series["points"][-1]
-    duration = "" if last["hours"] is None else f" in {last['hours']:.4g} hours"
+    duration = "" if last["hours"] is None else f" over {last['hours']:.4g} h"
     yield "Wafer", series["wafer_id"] or "not named"
     yield "Scans", f"{len(series['points'])}{duration}, against {series['reference'] or 'a plane'}"
     name = "stress" if series["quantity"] == "stress" else "change"

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 from waferstress.formats.options import ReadOptions
 from waferstress.formats.records.measures import (
-    MEASURES,
     SHAPES,
     in_si,
     measure_named,
@@ -147,9 +146,8 @@ def _is_of_heights(
     """Tables of heights use these words too: a "Radius" for the position, and a "Bow" for the height."""
     if any(key in chosen and not name_and_unit(options.record_columns[key])[0].isdecimal() for key in SHAPES):
         return False
-    taken = {column for key, column in at.items() if key in MEASURES and key not in chosen}
     only_bow = "radius" not in at and "curvature" not in at
-    for label in (heading(text) for column, text in enumerate(headings) if column not in taken):
+    for label in (heading(text) for text in headings if not measure_named(text)):
         role = label.role[0] if label.role else None
         is_placed = role in ("x", "y", "position") and (only_bow or length_unit(label.unit or "") is not None)
         if is_placed or label.role in (("z", 0), ("slope", 0)) or re.search(r"\d\s*(?:°|deg)", label.text):

@@ -7,7 +7,7 @@ from waferstress.formats.metadata.file_names import from_name, phase_of
 from waferstress.formats.metadata.header import StatedValues, read_header
 from waferstress.formats.options import ReadOptions
 from waferstress.formats.records.columns import ALIGNED, Columns
-from waferstress.formats.records.measures import MEASURES
+from waferstress.formats.records.measures import MEASURES, measure_named
 from waferstress.formats.records.numbers import record_of, sure_decimal_mark
 from waferstress.formats.records.sheets import sheets_of, text_and_encoding
 from waferstress.formats.records.table import Section, find_sections
@@ -39,6 +39,7 @@ def _scan(section: Section, row: bytes, name: str, options: ReadOptions) -> Scan
     columns = section.columns
     if b"\0" in row:
         raise InputError("the row holds zero bytes, as a file does that was cut off while being written; mend it")
+    _refuse_two_of_a_kind(columns, options)
     text, encoding = text_and_encoding(section.head() + row, options)
     cells = _whole_row(columns.cells(text.rpartition("\n")[2]), columns)
     decimal = options.decimal or sure_decimal_mark(cells) or ("," if columns.separator == ";" else ".")
@@ -59,6 +60,16 @@ def _scan(section: Section, row: bytes, name: str, options: ReadOptions) -> Scan
     return Scan(
         nothing, nothing, nothing, nothing, stated.header, notes=notes, warnings=stated.warnings, records=(record,)
     )
+
+
+def _refuse_two_of_a_kind(columns: Columns, options: ReadOptions) -> None:
+    """They may be a pre and a post radius, or those of two lines."""
+    alike = [at + 1 for at, text in enumerate(columns.headings) if measure_named(text) == columns.shape]
+    if len(alike) > 1 and columns.shape not in options.record_columns:
+        raise InputError(
+            f"the columns {alike[0]} and {alike[1]} both hold a {columns.shape}; save a row for each scan, or choose "
+            f"one with --record-column {columns.shape}={alike[0]} (or record_columns in [sources.format])"
+        )
 
 
 def _whole_row(cells: list[str], columns: Columns) -> list[str]:

@@ -4,6 +4,8 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
+from waferstress.formats.metadata.dates import has_clock
+from waferstress.formats.metadata.file_names import phase_of
 from waferstress.formats.options import ReadOptions
 from waferstress.formats.records.columns import ALIGNED, Columns, find_columns
 from waferstress.formats.records.measures import measure_named
@@ -63,6 +65,9 @@ def _first_heading(top: list[bytes], options: ReadOptions) -> tuple[int, Columns
             return at, columns
         if _NUMBERS_ONLY.fullmatch(line) and _NUMBERS_ONLY.fullmatch(top[at - 1]):
             break
+        # Columns that are named by number would fit the rows of a scan of heights too.
+        if options.record_columns and _heads_heights(line, options):
+            break
     return None
 
 
@@ -83,12 +88,13 @@ def _heights_follow(lines: list[bytes], columns: Columns, options: ReadOptions) 
     others = [line for line in lines[:60] if not row_of_numbers(line)]
     if sum(bool(_NUMBERS_ONLY.fullmatch(line)) for line in others) > 2:
         return True
-    for line in others[:30]:
-        text = text_of(line, options)
-        roles = {role[0] for cell in re.split(r"[,;|\t]|\s{2,}", text)[:20] if (role := heading(cell).role)}
-        if "z" in roles and roles & {"x", "position"} and not find_columns(text, "", options):
-            return True
-    return False
+    return any(_heads_heights(line, options) for line in others[:30])
+
+
+def _heads_heights(line: bytes, options: ReadOptions) -> bool:
+    text = text_of(line, options)
+    roles = {role[0] for cell in re.split(r"[,;|\t]|\s{2,}", text)[:20] if (role := heading(cell).role)}
+    return "z" in roles and not roles.isdisjoint(("x", "position")) and not find_columns(text, "", options)
 
 
 def _row_pattern(columns: Columns) -> Callable[[bytes], object]:
@@ -118,14 +124,22 @@ def _take_other_line(lines: list[bytes], at: int, sections: list[Section], optio
     if (columns := _columns_at(lines, at, options)) and columns.heading_lines:
         sections.append(Section(columns, _heading(lines, at, columns), section.keys))
         return at + columns.heading_lines
-    cells = [cell for cell in section.columns.cells(text_of(line, options)) if cell]
-    is_remark = not re.match(_NO_ROW, line) or len(cells) == 1
+    row = section.columns.cells(text_of(line, options))
+    cells = [cell for cell in row if cell] or [""]
+    is_remark = len(cells) == 1 or not (re.match(_NO_ROW, line) or _is_labelled(row, section.columns, options))
     if (is_remark or field_of(cells[0].split(":")[0], options)) and (keys := _keys([line], section.columns, options)):
         sections.append(Section(section.columns, section.heading, section.keys | keys))
     elif not is_remark or is_number(cells[0]):
         section.rows.append(line)
         section.line_numbers.append(at + 1)
     return at + 1
+
+
+def _is_labelled(row: list[str], columns: Columns, options: ReadOptions) -> bool:
+    """A wafer may be called STD or Max. A row of statistics has no phase and no time of day."""
+    cells = {key: row[at] for key, at in columns.at.items() if at < len(row)}
+    is_dated = "phase" not in cells and has_clock(cells.get("measured_at", "") + cells.get("time", ""))
+    return not row[0].startswith("#") and bool(phase_of(cells.get("phase", ""), options) or is_dated)
 
 
 def _keys(lines: list[bytes], columns: Columns, options: ReadOptions) -> dict[str, tuple[KeyValue, bytes]]:

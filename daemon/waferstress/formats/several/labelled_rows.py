@@ -15,7 +15,7 @@ from waferstress.formats.text.key_values import field_of
 
 _LINES_TO_SEARCH = 200
 _BYTES_TO_SEARCH = 2**16
-_SUMMARY = re.compile(rb"#|\W*(?:total|sum|mean|average|avg|median|min|max|std|stdev)\b[^-_]", re.IGNORECASE)
+_SUMMARY = re.compile(rb"\W*(?:total|sum|mean|average|avg|median|min|max|std|stdev)\b[^-_]", re.IGNORECASE)
 _LINES_TO_SAMPLE = 200
 
 
@@ -94,12 +94,13 @@ def cut_by_labels(block: Block, options: ReadOptions) -> list[Block]:
     labels = None
     for at in range(columns.first_row, len(lines)):
         cells = columns.cells(lines[at])
-        if lines[at] == lines[columns.line] or sum(map(bool, cells)) < 2 or _SUMMARY.match(lines[at]):
+        if lines[at] == lines[columns.line] or sum(map(bool, cells)) < 2 or lines[at].startswith(b"# "):
             continue
         # A row that is too short to have its labels spoils the scan above it, and no other.
         labels = _picked(cells, columns.labels) if len(cells) > width or labels is None else labels
         wafers.setdefault(labels, []).append((at, cells))
     scans = sorted(scan for rows in wafers.values() for scan in _scans(rows, columns))
+    scans = [scan for scan in scans if len(scan) > 1 or not _SUMMARY.match(lines[scan[0]])]
     if len(scans) < 2:
         return [block]
     return [Block(block.first_line + scan[0], header, [lines[at] for at in scan]) for scan in scans]

@@ -38,13 +38,13 @@ def series_plots(series: SeriesDocument) -> list[Plot]:
     if any(leg["direction"] != "hold" for leg in series["legs"]):
         curves = _elastic_lines(series, celsius)
         curves[1:1] = _by_direction(series, celsius, values, shown)
-        note = "Triangles point up while heating and down while cooling."
+        note = "Triangles point up while heating and down while cooling." if len(shown) <= _MOST_MARKERS else ""
         plots.append(Plot(f"{name} against temperature", note, line_plot(curves, "Temperature (°C)", label, scale)))
     curves = _by_direction(series, time, values, shown)
     note = (
         "Positive is tensile." if unit == "MPa" else "A thickness or the substrate is missing, so there is no stress."
     )
-    if np.nanmax(errors, initial=0) > (scale.high - scale.low) / 400:
+    if np.nanmax(errors, initial=0) > (scale.high - scale.low) / 150:
         low, high = values[shown] - 2 * errors[shown], values[shown] + 2 * errors[shown]
         curves.append(Curve("", time[shown], values[shown], 0, None, band=(low, high)))
         note += " The band is twice each point's uncertainty."

@@ -8,7 +8,7 @@ from typing import cast
 from pydantic_core import to_json
 
 from waferstress.errors import InputError, NewerFormatError
-from waferstress.results.series.document import FORMAT_VERSION, SeriesDocument
+from waferstress.results.series.document import FORMAT_VERSION, LegEntry, SeriesDocument, SeriesInputs
 
 SERIES_FILE = "series.json"
 SERIES_TABLE = "series.csv"
@@ -59,7 +59,11 @@ def load_series(path: Path) -> SeriesDocument:
             document = json.loads(file.read(_LARGEST_FILE))
         if (version := document["format_version"]) > FORMAT_VERSION:
             raise NewerFormatError(path, version, FORMAT_VERSION)
-        return cast(SeriesDocument, {key: document[key] for key in SeriesDocument.__annotations__})
+        parts: list[tuple[dict[str, object], type]] = [(document, SeriesDocument), (document["inputs"], SeriesInputs)]
+        parts += [(leg, LegEntry) for leg in document["legs"]]
+        if not all(kind.__annotations__.keys() <= set(part) for part, kind in parts):
+            raise ValueError("a key is missing")
+        return cast(SeriesDocument, document)
     except OSError as error:
         raise InputError(f"{path}: can't be opened: {error.strerror}; check the path") from None
     except (ValueError, LookupError, TypeError, RecursionError):

@@ -90,8 +90,5 @@ def _is_next_line(visit: list[Scan], scan: Scan) -> bool:
         return False
     if own.measured_at and last.measured_at and own.measured_at - last.measured_at > _SAME_VISIT:
         return False
-    return (
-        own.temperature_c is None
-        or last.temperature_c is None
-        or abs(own.temperature_c - last.temperature_c) <= _SAME_VISIT_K
-    )
+    first = visit[0].header.temperature_c
+    return first is None or own.temperature_c is None or abs(own.temperature_c - first) <= _SAME_VISIT_K
