@@ -14,7 +14,7 @@ import pytest
 
 from tests.boot import disks
 from tests.boot.guest import Guest, eventually
-from tests.boot.lab import BREAK, MOUNT, PRINTER_PROFILE, SETTINGS_FILE, SHARED, SETTINGS, Lab
+from tests.boot.lab import BREAK, MOUNT, PRINTER_PROFILE, SETTINGS, SETTINGS_FILE, SHARED, Lab
 from tests.waiting import until
 from waferstress_drivers.simulator.instrument import Instrument
 from waferstress_drivers.simulator.serving import serve_tcp
