@@ -45,7 +45,8 @@ def settle(wafer: BowedWafer, degree: int, fit: Callable[[Response], Floats]) ->
         steps = np.linalg.solve(tangent.stiffness, np.column_stack([tangent.work, tangent.imbalance]))
         per_load = np.asarray(steps[:, :-1])
         offset = deflection - steps[:, -1] - per_load @ loads
-        loads = fit(Response(wafer.outline, degree, _with_plane(per_load), unit * _with_plane(offset))) / unit
+        parts = map(_with_plane, (per_load, unit * offset, per_load[:, :0]))
+        loads = fit(Response(wafer.outline, degree, *parts)) / unit
         deflection = per_load @ loads + offset
         tangent = tangent_at(deflection, loads)
         unbalanced = plate.share_unbalanced(tangent, loads)

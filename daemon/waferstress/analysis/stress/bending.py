@@ -51,18 +51,14 @@ class Response:
     """The deflection under each load, one load to a column."""
     offset: Floats
     """What is added to those. Zero for a plate that only bends."""
-
-    def heights(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-        """At points in metres, a design and an offset such that the change of height is design @ loads + offset."""
-        radius = self.outline.radius
-        terms = radius**2 * self.outline.polynomials(x / radius, y / radius, self.degree + 2)
-        return terms @ self.per_load, terms @ self.offset
+    doubt: Floats
+    """How the plate itself may be wrong: independent errors of the deflection, one standard deviation to a column."""
 
 
 def linear_response(outline: Outline, stiffness: Stiffness, degree: int) -> Response:
     """The response of a plate that bends without stretching."""
     per_load = deflections(stiffness, degree, outline.unit())
-    return Response(outline, degree, per_load, np.zeros(len(per_load)))
+    return Response(outline, degree, per_load, np.zeros(len(per_load)), np.zeros((len(per_load), 0)))
 
 
 @lru_cache(maxsize=16)
