@@ -1,4 +1,4 @@
-"""A small simulated lot, taken through a real daemon process."""
+"""A small simulated lot from a tool with real errors, taken through a real daemon process."""
 
 import os
 import subprocess
@@ -6,7 +6,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from pathlib import Path
 
@@ -17,17 +17,24 @@ from waferstress.results.row import Row
 from waferstress.store.ledger import outstanding, reading
 from waferstress.store.store import now
 from waferstress.units import MPA
+from waferstress_drivers.simulator.cycle import measure_cycle
+from waferstress_drivers.simulator.imperfections import REAL_TOOL
 from waferstress_drivers.simulator.instrument import Instrument
 from waferstress_drivers.simulator.patterns import Pattern
+from waferstress_drivers.simulator.records import table_of_records
 from waferstress_drivers.simulator.serving import serve_tcp
 from waferstress_drivers.simulator.tool import Tool
 from waferstress_drivers.simulator.wafer import Film, Wafer
 
 SETTINGS_FILE = "waferstress.toml"
-TOOL = Tool()
+TOOL = Tool(errors=REAL_TOOL)
+CYCLED_WAFER = "AL01"
 _SETTINGS = """\
 data_dir = "state"
 results_dir = "results"
+
+[analysis]
+repeatability = "5e-5 /m"
 
 [recipes.nitride]
 stress_limits_mpa = [150, 250]
@@ -36,6 +43,10 @@ film_thickness_tolerance = "1%"
 [recipes.oxide]
 model = "plate"
 stress_limits_mpa = [-360, -240]
+
+[recipes.metal]
+film_modulus = "105 GPa"
+repeatability = "1.3e-4 /m"
 
 [[sources]]
 kind = "folder"
@@ -80,7 +91,7 @@ def run_demo(folder: Path) -> list[Outcome]:
 
 @contextmanager
 def live_demo(folder: Path) -> Iterator[list[Outcome]]:
-    """Set up an installation in `folder`, send it the lot by folder and by VISA, and wait for the results.
+    """Set up an installation in `folder`, send it the lot and a thermal cycle, and wait for the results.
 
     The daemon and the simulated instrument run for as long as the `with` block lasts.
     """
@@ -98,7 +109,8 @@ def live_demo(folder: Path) -> Iterator[list[Outcome]]:
                         instrument.add(scan)
                     else:
                         (exports / f"{wafer.wafer_id}_{phase}.csv").write_bytes(scan)
-            wait_until(lambda: _is_finished(folder))
+            cycled = _run_a_thermal_cycle(exports)
+            wait_until(lambda: _is_finished(folder, len(wafers) + cycled))
             rows = {row.wafer_id: row for row in current_rows(folder / "state")}
             yield [
                 Outcome(came_by, film.pattern.value, wafer.mean_stress(TOOL.reach) / MPA, rows[wafer.wafer_id])
@@ -106,9 +118,22 @@ def live_demo(folder: Path) -> Iterator[list[Outcome]]:
             ]
 
 
-def _is_finished(folder: Path) -> bool:
+def series_page(folder: Path) -> Path | None:
+    """The page of the thermal cycle, once it is there."""
+    return next((folder / "results" / CYCLED_WAFER).glob("*/series.html"), None)
+
+
+def _run_a_thermal_cycle(exports: Path) -> int:
+    """Export a metal film's cycle on a hot stage, as a table of radii. Returns how many results it will give."""
+    wafer, start = Wafer(CYCLED_WAFER, Film(120 * MPA), "DEMO"), now().replace(microsecond=0) - timedelta(hours=5)
+    cycle = measure_cycle(wafer, replace(TOOL, lines=1), start, recipe="metal")
+    (exports / "hot_stage.csv").write_bytes(table_of_records(cycle.files().values()))
+    return len(cycle.posts)
+
+
+def _is_finished(folder: Path, results: int) -> bool:
     summary = folder / "results" / SUMMARY_FILE
-    if not summary.exists() or len(summary.read_bytes().splitlines()) <= len(_LOT):
+    if not summary.exists() or len(summary.read_bytes().splitlines()) <= results or series_page(folder) is None:
         return False
     with reading(folder / "state") as db:
         return not outstanding.counts(db)["reports_to_draw"]
