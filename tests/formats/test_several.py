@@ -116,6 +116,7 @@ def test_sheets_that_name_their_phase_are_scans():
         keys("W1", "pre", 25) + COLUMNS + rows(1).replace("\n0,", "\n" + keys("W1", "pre", 26) + "0,"),
         "Wafer,Temperature (C)," + COLUMNS + "".join(f"W1,{25 + x / 100},{x},1.5\n" for x in [*POSITIONS, -40]),
         "Sample," + COLUMNS + "".join(f"{at},{x},1.5\n" for at, x in enumerate(POSITIONS)),
+        COLUMNS.replace("\n", ",,Lot,L7\n") + rows(1).replace("\n", ",,Operator,Kim\n", 1).replace("0\n", "0,,,\n"),
         b"",
         b"PK\x03\x04 cut short",
         bytes(range(256)),

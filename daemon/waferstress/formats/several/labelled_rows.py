@@ -52,6 +52,8 @@ def find_key_columns(lines: list[bytes], options: ReadOptions) -> KeyColumns | N
         roles = {column: label.role[0] for column, label in enumerate(labels) if label.role}
         if set(roles.values()).isdisjoint(("x", "position")):
             continue
+        # What stands beyond an empty column is a block of notes beside the table.
+        labels = labels[: next((end for end in range(max(roles), len(labels)) if not labels[end].text), None)]
         known = {column: field_of(label.text, options) for column, label in enumerate(labels) if column not in roles}
         fields = {found[0]: column for column, found in reversed(known.items()) if found}
         # A column called "Sample" may count the rows.
