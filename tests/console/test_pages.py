@@ -56,6 +56,21 @@ def test_any_text_can_be_searched_for(ada, query):
     assert tables(ada.client.get("/results/index.html", query_string={"q": query}))["excerpt"]["query"] == query
 
 
+def test_control_limits_are_drawn_from_the_recipe_and_not_from_the_matches(fab, ada):
+    take_series(fab, "S1", recipe="Nitride")
+    for wafer, hour, mpa, header in [
+        ("W1", 13, 190, {}),
+        ("doubted", 14, 500, {"step": "strip"}),
+        ("other", 15, -300, {"recipe": "oxide"}),
+        ("W2", 16, 210, {}),
+        ("later", 17, 220, {}),
+    ]:
+        fab.take("pre.csv", scan(wafer, "pre"))
+        fab.take("post.csv", scan(wafer, "post", hour, mpa=mpa, **{"recipe": "Nitride"} | header))
+    baselines = tables(ada.open("/results/index.html?q=wafer:W2"))["excerpt"]["baselines"]
+    assert baselines == {"Nitride": pytest.approx([210, 190, 100], abs=1)}
+
+
 def test_a_series_is_corrected_as_one(fab, ada):
     take_series(fab, "S1")
     address = re.search(r'href="(/correct/[^"]+)"', ada.open("/results/S1/index.html").text)[1]

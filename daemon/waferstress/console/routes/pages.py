@@ -3,6 +3,7 @@
 An address only ever names a key in the ledger. The path that is then opened is the ledger's, with a fixed file name.
 """
 
+from dataclasses import replace
 from datetime import datetime
 from typing import NoReturn
 
@@ -12,6 +13,7 @@ from werkzeug.wrappers import Response
 from waferstress.console.rendering import digest, own_page, results_page, with_bar
 from waferstress.console.site import site
 from waferstress.errors import InputError
+from waferstress.queries.baselines import baselines
 from waferstress.queries.daemon_state import daemon_state
 from waferstress.queries.overview import overview
 from waferstress.queries.results import search, series_folder, stored_result
@@ -47,8 +49,10 @@ def home() -> Response:
 
 @routes.get(f"/results/{INDEX_FILE}")
 def index() -> Response:
+    found = overview(site().data_dir, _query())
+    found = replace(found, excerpt=replace(found.excerpt, baselines=baselines(site().data_dir, found.rows)))
     page = index_page(
-        **vars(overview(site().data_dir, _query())),
+        **vars(found),
         written_at=_now(),
         header_columns=site().settings().summary.header_keys,
         pending_link="/pending/",
