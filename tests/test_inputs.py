@@ -91,6 +91,7 @@ def test_the_ways_to_write_a_value(name, spellings, value):
         ("repeatability", "6e-5 m", "with its unit"),
         ("repeatability", "-6e-5 /m", "zero or more"),
         ("repeatability", "1e999 /m", "check its unit"),
+        ("film_thickness", "500", "500 nm"),
         ("sample_size", "10 x 20", "no unit"),
         ("sample_size", "10 mm", "two sides"),
         ("film_modulus", "107 Pa", "check its unit"),

@@ -136,3 +136,11 @@ def test_polar_and_principal_columns_are_the_same_tensor(read):
     for name, values in expected.items():
         assert points[f"stress_{name}_mpa"][off_centre] == pytest.approx(values[off_centre], abs=1e-6), name
     assert between(principal, principal) == pytest.approx(expected["1"])
+
+
+def test_a_strips_sides_are_recorded_as_it_lay():
+    x, y = (axis.ravel() for axis in np.meshgrid(np.linspace(-0.02, 0.02, 15), np.linspace(-0.004, 0.004, 7)))
+    result = waferstress.analyse(
+        waferstress.Scan(x, y, 0 * x), waferstress.Scan(x, y, 0.01 * x**2), sample_size="1x5cm"
+    )
+    assert result.inputs["sample_size_mm"] == [50, 10]

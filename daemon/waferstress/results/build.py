@@ -6,8 +6,6 @@ from dataclasses import replace
 from waferstress.inputs import Inputs, Revision
 from waferstress.inputs.kinds import in_unit
 from waferstress.recipes import Setup
-from waferstress.results import entries, summaries
-from waferstress.results.analysed import analysed
 from waferstress.results.checks import (
     about_scans,
     film_change_unclear,
@@ -18,9 +16,11 @@ from waferstress.results.checks import (
     with_fitting_advice,
 )
 from waferstress.results.document import Status
-from waferstress.results.point_columns import point_columns
+from waferstress.results.parts import entries, summaries
+from waferstress.results.parts.analysed import analysed
+from waferstress.results.parts.point_columns import point_columns
+from waferstress.results.parts.treatment import StepChange, step_change
 from waferstress.results.result import Result
-from waferstress.results.treatment import StepChange, step_change
 from waferstress.results.trust import all_confirmed
 from waferstress.scan import Scan
 from waferstress.units import MPA

@@ -11,9 +11,9 @@ from scipy.special import chdtri, stdtrit
 from waferstress.analysis.values import Shape
 from waferstress.errors import InputError
 from waferstress.inputs import Caution, Inputs
-from waferstress.results.analysed import curvature_between
 from waferstress.results.checks.scans import same_points
 from waferstress.results.document import WarningEntry
+from waferstress.results.parts.analysed import curvature_between
 from waferstress.scan import Scan, label_key
 
 _ENOUGH_SCANS = 5

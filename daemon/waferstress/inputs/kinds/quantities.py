@@ -9,6 +9,7 @@ from waferstress.inputs.kinds.basic import Kind, in_unit
 from waferstress.units import GPA, MM, NM, UM, format_length, length_unit, parse_length, parse_modulus
 
 _RESULT_UNITS = {"mm": MM, "um": UM, "nm": NM, "gpa": GPA, "per_m": 1.0}
+_EXAMPLES = {"mm": "100 mm", "um": "525 um", "nm": "500 nm"}
 _NUMBER = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
 
 
@@ -39,6 +40,11 @@ class Length(Quantity):
     si_unit = "m"
 
     def read(self, written: Any) -> Any:
+        if re.fullmatch(_NUMBER, str(written).strip()):
+            # An example in another unit would invite a number that is a thousand times off.
+            raise ValueError(
+                f"'{written}' has no unit, and units are never guessed; add it, as in '{_EXAMPLES[self.unit]}'"
+            )
         metres = parse_length(str(written))
         if metres < 0:
             raise ValueError(f"'{written}' is negative")

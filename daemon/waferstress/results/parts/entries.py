@@ -1,7 +1,9 @@
 """What an analysis found, in the words and units of result.json."""
 
+from dataclasses import replace
 from typing import cast
 
+from waferstress.analysis.stress.outline import sides_as_scanned
 from waferstress.analysis.values import Curvature, Shape, Stress
 from waferstress.inputs import INPUTS, Confirmation, ThicknessMap
 from waferstress.inputs.kinds import in_unit
@@ -90,16 +92,19 @@ def confirmation(confirmed: Confirmation | None) -> ConfirmationEntry | None:
 def inputs_used(setup: Setup, curvature: Curvature, stress: Stress) -> InputsUsed:
     # Starting from the type's keys keeps them in their stored order.
     used: dict[str, object] = dict.fromkeys(InputsUsed.__annotations__)
+    inputs = setup.inputs
+    if inputs.sample_size:
+        inputs = replace(inputs, sample_size=sides_as_scanned(inputs.sample_size, curvature.comparison))
     for name, declared in INPUTS.items():
-        used |= declared.kind.entries(name, getattr(setup.inputs, name))
+        used |= declared.kind.entries(name, getattr(inputs, name))
     used |= {
         "scanned_radius_mm": in_unit(curvature.comparison.scanned_radius, MM),
         "radius_mm": in_unit(curvature.fit_radius, MM),
         "origins": dict(setup.origins),
         "program_version": VERSION,
     }
-    if setup.inputs.film_thickness_map:
-        used["film_thickness_map"] = _thickness_map(setup.inputs.film_thickness_map, curvature, stress)
+    if inputs.film_thickness_map:
+        used["film_thickness_map"] = _thickness_map(inputs.film_thickness_map, curvature, stress)
     if stress.thickness:
         used["film_thickness_nm"] = in_unit(stress.thickness.mean, NM)
     return cast(InputsUsed, used)

@@ -7,8 +7,8 @@ from waferstress.errors import InputError
 from waferstress.inputs import Caution
 from waferstress.inputs.kinds import in_unit
 from waferstress.recipes import Setup
-from waferstress.results import summaries
-from waferstress.results.analysed import analysed
+from waferstress.results.parts import summaries
+from waferstress.results.parts.analysed import analysed
 from waferstress.scan import Scan
 
 
