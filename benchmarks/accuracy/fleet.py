@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from benchmarks.accuracy.tools import ALL
 from benchmarks.accuracy.truth import Film
 from benchmarks.accuracy.wafers import (
     FINE_SHAPES,
@@ -57,8 +58,10 @@ def any_wafer(rng, kind, heights=(20, 120)):
     """A sound trial, and another bare wafer from the same maker."""
     (diameter, thickness), substrate = SIZES[rng.integers(len(SIZES))], find_substrate(rng.choice(SUBSTRATES))
     film, stress = any_film(rng, kind)
-    # An engineer picks a film that bows the wafer well beyond the noise, and by far less than its thickness.
-    bow = np.exp(rng.uniform(np.log(1), np.log(thickness / 8))) * UM
+    errors = replace(ALL, by_hand=rng.random() < 0.5).scaled(3 ** rng.uniform(-1, 1) if rng.random() < 0.8 else 0)
+    # An engineer picks a film that bows the wafer well beyond the tool's errors, and by far less than its thickness.
+    least = max(1 * UM, 10 * errors.line_curvature * (diameter * MM / 2) ** 2 / 2)
+    bow = np.exp(rng.uniform(np.log(least), np.log(thickness * UM / 8)))
     film_thickness = bow * substrate.biaxial_modulus * (thickness * UM / (diameter * MM / 2)) ** 2 / (3e6 * stress)
     inputs = replace(
         USUAL,
@@ -69,7 +72,7 @@ def any_wafer(rng, kind, heights=(20, 120)):
     )
     fine_shape, height = FINE_SHAPES[rng.integers(len(FINE_SHAPES))], rng.uniform(*heights) * NM
     one, another = bare_wafer(rng, fine_shape, height), bare_wafer(rng, fine_shape, height)
-    return Trial(film, any_points(rng), one, noise=rng.uniform(1, 10) * NM, inputs=inputs), another
+    return Trial(film, any_points(rng), one, noise=rng.uniform(1, 10) * NM, inputs=inputs, errors=errors), another
 
 
 def false_warnings(count, seed=0):

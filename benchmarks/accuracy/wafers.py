@@ -87,7 +87,13 @@ def saw_marks(rng):
     return height
 
 
-FINE_SHAPES = (waves, fractal, dimples, saw_marks)
+def swell(rng):
+    """A few waves as long as the wafer is wide, and nothing finer."""
+    long_waves = waves(rng, (0.7, 2.1), 12)
+    return lambda x, y: 3 * long_waves(x, y)
+
+
+FINE_SHAPES = (waves, fractal, dimples, saw_marks, swell)
 
 
 def bare_wafer(rng, fine_shape=waves, height=50 * NM) -> Surface:

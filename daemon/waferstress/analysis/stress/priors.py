@@ -44,7 +44,7 @@ class Priors:
     """The coefficients of a plain bump at each."""
 
     def worth_trying(self, gram: Floats, overlap: Floats) -> list[tuple[Floats, float]]:
-        """The priors with their chances, which add up to about 1. Of the local ones, only the best for these heights."""
+        """The priors with their chances. Of the local ones, only those that suit these heights best are given."""
         share = 1 / (len(self.everywhere) + 1)
         explained = (overlap @ self.bumps) ** 2 / (np.sum(self.bumps * (gram @ self.bumps), axis=0) + 1e-300)
         best = self.spots.T[np.argsort(explained)[-_SPOTS_TRIED:]]
