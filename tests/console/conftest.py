@@ -25,7 +25,7 @@ def site(fab, quick_hashes):
         patch("waferstress.actions.workspace.Sandbox", NoSandbox),
         fab.as_if_a_daemon_wrote_the_pages(),
     ):
-        for name in ("Ada", "Bo"):
+        for name in ("Days", "Nights"):
             site.accounts.add_operator(name, PASSWORD)
         yield site
 
@@ -36,10 +36,10 @@ def app(site):
 
 
 @pytest.fixture
-def ada(app):
-    return Operator(app, "Ada")
+def days(app):
+    return Operator(app, "Days")
 
 
 @pytest.fixture
-def bo(app):
-    return Operator(app, "Bo")
+def nights(app):
+    return Operator(app, "Nights")

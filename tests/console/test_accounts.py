@@ -24,13 +24,13 @@ def admin(fab, monkeypatch):
 
 
 def test_only_slow_salted_hashes_are_stored_and_only_for_the_owner(fab, admin):
-    admin("operator", "add", "Ada")
-    admin("operator", "add", "Bo")
+    admin("operator", "add", "Days")
+    admin("operator", "add", "Nights")
     token = admin("token", "add", "MES").stdout.strip()
     file = fab.data_dir / "console" / "accounts.json"
-    ada, bo, _ = (entry["secret_hash"] for entry in json.loads(file.read_text())["accounts"])
-    assert ada.startswith("scrypt:32768:8:3$")
-    assert ada != bo
+    days, nights, _ = (entry["secret_hash"] for entry in json.loads(file.read_text())["accounts"])
+    assert days.startswith("scrypt:32768:8:3$")
+    assert days != nights
     assert PASSWORD not in file.read_text()
     assert token not in file.read_text()
     assert Accounts(fab.data_dir).with_token(token).name == "MES"
@@ -42,35 +42,35 @@ def test_an_operators_life(fab, admin, quick_hashes):
     accounts = Accounts(fab.data_dir)
     sign_ins = SignIns(accounts, hours=1)
     with quick_hashes():
-        admin("operator", "add", " Zoë  Lee")
-        cookie = sign_ins.begin(accounts.with_password("zoë lee ", PASSWORD)).cookie
-        assert sign_ins.find(cookie).account.name == "Zoë Lee"
-        assert admin("operator", "list").stdout.startswith("Zoë Lee ")
+        admin("operator", "add", " Équipe  B")
+        cookie = sign_ins.begin(accounts.with_password("équipe b ", PASSWORD)).cookie
+        assert sign_ins.find(cookie).account.name == "Équipe B"
+        assert admin("operator", "list").stdout.startswith("Équipe B ")
 
-        admin("operator", "password", "Zoë Lee", typed="cafe\u0301 au lait")
+        admin("operator", "password", "Équipe B", typed="cafe\u0301 au lait")
         assert sign_ins.find(cookie) is None
-        assert accounts.with_password("Zoë Lee", PASSWORD) is None
-        assert accounts.with_password("Zoë Lee", "caf\u00e9 au lait")
+        assert accounts.with_password("Équipe B", PASSWORD) is None
+        assert accounts.with_password("Équipe B", "caf\u00e9 au lait")
 
-        admin("operator", "remove", "Zoë Lee")
-        assert accounts.with_password("Zoë Lee", "caf\u00e9 au lait") is None
+        admin("operator", "remove", "Équipe B")
+        assert accounts.with_password("Équipe B", "caf\u00e9 au lait") is None
     assert "no operators" in admin("operator", "list").stdout
 
 
 @pytest.mark.parametrize(
     ("arguments", "typed", "cause"),
     [
-        (("operator", "add", "Bo"), "short", "8 to 256 characters"),
-        (("operator", "add", "ADA"), PASSWORD, "'Ada' has this name already"),
-        (("token", "add", "Ada"), "", "'Ada' has this name already"),
-        (("operator", "add", "Bo\x1b[2J"), PASSWORD, "printable"),
-        (("operator", "remove", "Bo"), "", "no operator 'Bo'"),
-        (("token", "remove", "Ada"), "", "no token 'Ada'"),
+        (("operator", "add", "Nights"), "short", "8 to 256 characters"),
+        (("operator", "add", "DAYS"), PASSWORD, "'Days' has this name already"),
+        (("token", "add", "Days"), "", "'Days' has this name already"),
+        (("operator", "add", "Nights\x1b[2J"), PASSWORD, "printable"),
+        (("operator", "remove", "Nights"), "", "no operator 'Nights'"),
+        (("token", "remove", "Days"), "", "no token 'Days'"),
     ],
 )
 def test_an_administrators_mistakes(admin, quick_hashes, arguments, typed, cause):
     with quick_hashes():
-        admin("operator", "add", "Ada")
+        admin("operator", "add", "Days")
         assert cause in admin(*arguments, typed=typed, expect=1).stderr
 
 
@@ -83,7 +83,7 @@ def test_a_damaged_file_is_named_and_not_overwritten(fab, admin):
 
 
 def test_a_sign_in_runs_out(site, monkeypatch):
-    cookie = site.sign_ins.begin(site.accounts.with_password("Ada", PASSWORD)).cookie
+    cookie = site.sign_ins.begin(site.accounts.with_password("Days", PASSWORD)).cookie
     start = time.time()
     for hours, is_valid in ((7.9, True), (8.1, False)):
         monkeypatch.setattr(time, "time", lambda hours=hours: start + hours * 3600)
@@ -95,7 +95,7 @@ def test_a_day_of_guessing_gets_about_300_tries(varies):
     now = [0.0]
     brake, tries = GuessingBrake(lambda: now[0]), 0
     while now[0] < 86_400:
-        wait = brake.seconds_to_wait(**{"name": "Ada", "address": "here", varies: str(tries)})
+        wait = brake.seconds_to_wait(**{"name": "Days", "address": "here", varies: str(tries)})
         now[0] += wait or 0.25
         tries += not wait
     assert 280 < tries < 320
@@ -104,10 +104,10 @@ def test_a_day_of_guessing_gets_about_300_tries(varies):
 def test_signing_in_clears_ones_own_slips_but_not_guesses_at_others():
     brake = GuessingBrake(lambda: 0.0)
     for _ in range(30):
-        assert [brake.seconds_to_wait("Ada", "here") for _ in range(3)] == [0, 0, 0]
-        brake.succeeded("Ada", "here")
+        assert [brake.seconds_to_wait("Days", "here") for _ in range(3)] == [0, 0, 0]
+        brake.succeeded("Days", "here")
     for number in range(20):
-        assert brake.seconds_to_wait("Ada", "here") == 0
-        brake.succeeded("Ada", "here")
+        assert brake.seconds_to_wait("Days", "here") == 0
+        brake.succeeded("Days", "here")
         assert brake.seconds_to_wait(f"operator {number}", "here") == 0
     assert brake.seconds_to_wait("one more", "here") > 0

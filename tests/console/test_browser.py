@@ -19,7 +19,7 @@ PATIENCE_MS = 60_000
 def lab(tmp_path_factory, quick_hashes):
     fab = Fab(tmp_path_factory.mktemp("lab"), RECIPES + ANY_PORT)
     with quick_hashes():
-        for name in ("Ada", "Bo"):
+        for name in ("Days", "Nights"):
             Accounts(fab.data_dir).add_operator(name, PASSWORD)
     with fab.daemon(), console(fab) as url:
 
@@ -77,36 +77,36 @@ def test_from_an_arriving_scan_to_a_finished_result(lab, visit):
     row.get_by_role("link", name="wafer page").click()
     page.get_by_label("Film thickness").fill("500")
     page.get_by_role("button", name="Save").click()
-    sign_in(page, "Ada")
+    sign_in(page, "Days")
     thickness = page.get_by_label("Film thickness", exact=True)
     expect(thickness).to_have_value("500")
     thickness.press("Enter")
     expect(thickness).to_have_accessible_description(re.compile("'500' has no unit"))
     thickness.fill("500 nm")
-    page.get_by_role("button", name="Save as Ada").click()
+    page.get_by_role("button", name="Save as Days").click()
 
     expect(page.locator(".stack")).to_contain_text("In spec")
     assert lab.result("A1")["stress_mpa"]["mean"] == pytest.approx(200, abs=1)
     page.get_by_role("link", name="Report", exact=True).click()
-    expect(page.locator("body")).to_contain_text(re.compile(r"by Ada on \d{4}-"))
+    expect(page.locator("body")).to_contain_text(re.compile(r"by Days on \d{4}-"))
     expect(page.get_by_role("button", name="Sign out")).to_be_visible()
 
 
 def test_from_a_mistyped_id_to_a_pair(lab, visit):
     lab.export("B12_pre.csv", scan("B12", "pre"))
     lab.export("B21_post.csv", scan("B21", "post", like="B12"))
-    page = visit(operator="Ada")
+    page = visit(operator="Days")
     page.get_by_label("Search").fill("B21")
     page.locator("#pending tr", has_text="B21_post.csv").get_by_role("link").first.click()
     page.get_by_role("link", name="Choose its pre scan").click()
     page.get_by_role("radio", name="B12").check()
-    page.get_by_role("button", name="Pair as Ada").click()
+    page.get_by_role("button", name="Pair as Days").click()
     expect(page.get_by_role("heading", name="Step by step")).to_be_visible()
     assert lab.result("B21")["stress_mpa"]["mean"] == pytest.approx(200, abs=1)
 
     page.locator("#scans tr", has_text="B21_post.csv").get_by_role("link", name="Relabel").click()
     page.get_by_label("Wafer ID").fill("B12")
-    page.get_by_role("button", name="Relabel as Ada").click()
+    page.get_by_role("button", name="Relabel as Days").click()
     expect(page.get_by_role("heading", level=1)).to_have_text("B12")
     assert [wafer for wafer, _ in lab.fab.stresses() if wafer.startswith("B")] == ["B12"]
 
@@ -115,16 +115,16 @@ def test_from_a_mistyped_id_to_a_pair(lab, visit):
 def test_a_page_follows_a_colleagues_change_but_never_wipes_what_is_being_typed(lab, visit):
     lab.fab.export_wafer("C1", film_thickness="")
     until(lambda: any(each["wafer_id"] == "C1" for each in lab.fab.results()))
-    ada, bo, watcher = (visit("results/C1/index.html", name) for name in ("Ada", "Bo", None))
-    bo.get_by_label("Film thickness").fill("1 um")
-    ada.get_by_label("Film thickness").fill("250 nm")
-    ada.get_by_role("button", name="Save").click()
+    days, nights, watcher = (visit("results/C1/index.html", name) for name in ("Days", "Nights", None))
+    nights.get_by_label("Film thickness").fill("1 um")
+    days.get_by_label("Film thickness").fill("250 nm")
+    days.get_by_role("button", name="Save").click()
 
-    expect(watcher.locator(".stack")).to_contain_text("by Ada")
-    expect(bo.locator("#outdated")).to_be_visible()
-    bo.get_by_role("button", name="Save").click()
-    expect(bo.locator("main")).to_contain_text("The last change was by Ada")
-    expect(bo.get_by_label("Film thickness", exact=True)).to_have_value("1 um")
+    expect(watcher.locator(".stack")).to_contain_text("by Days")
+    expect(nights.locator("#outdated")).to_be_visible()
+    nights.get_by_role("button", name="Save").click()
+    expect(nights.locator("main")).to_contain_text("The last change was by Days")
+    expect(nights.get_by_label("Film thickness", exact=True)).to_have_value("1 um")
     assert lab.result("C1")["inputs"]["film_thickness_nm"] == 250
 
 
@@ -135,11 +135,11 @@ def test_uploaded_text_stays_text_on_every_page(lab, visit):
     files = [(f"<i>{phase}.csv", scan(text, phase, **labels)) for phase in ("pre", "post")] + [
         ("<u>.txt", text.encode())
     ]
-    page = visit("upload", "Ada")
+    page = visit("upload", "Days")
     page.get_by_label("Scans", exact=True).set_input_files(
         [{"name": name, "mimeType": "text/csv", "buffer": data} for name, data in files]
     )
-    page.get_by_role("button", name="Upload as Ada").click()
+    page.get_by_role("button", name="Upload as Days").click()
     expect(page.locator("#arrivals")).to_contain_text("A file was rejected")
     page.locator("#results tr", has_text="onerror").get_by_role("link", name="wafer page").click()
     expect(page.get_by_role("heading", level=1)).to_have_text(text)

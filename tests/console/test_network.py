@@ -19,7 +19,7 @@ from waferstress.settings.load import load_settings
 def lab(fab, quick_hashes):
     fab.take_wafer("W1")
     with quick_hashes():
-        Accounts(fab.data_dir).add_operator("Ada", PASSWORD)
+        Accounts(fab.data_dir).add_operator("Days", PASSWORD)
     return fab
 
 
@@ -84,7 +84,7 @@ def test_behind_a_proxy_reading_needs_a_sign_in_and_guesses_count_by_the_browser
         assert [ask(url, path).status for path in ("/results/W1/index.html", "/api/results")] == [303, 401]
         for number in range(20):
             ask(url, "/sign-in", {"name": f"operator {number % 5}", "password": "guess"}, X_Forwarded_For="127.0.0.2")
-        right = {"name": "Ada", "password": PASSWORD}
+        right = {"name": "Days", "password": PASSWORD}
         assert ask(url, "/sign-in", right, X_Forwarded_For="127.0.0.2").status == 429
         cookie = ask(url, "/sign-in", right, X_Forwarded_For="127.0.0.3").headers["Set-Cookie"]
         assert "Secure" in cookie.split("; ")
@@ -100,7 +100,7 @@ def test_tls_serves_while_another_connection_says_nothing(lab):
     tls = ssl.create_default_context(cafile=lab.folder / "console.pem")
     with console(lab) as url, socket.create_connection(("127.0.0.1", int(url.rstrip("/").rpartition(":")[2]))):
         assert url.startswith("https://")
-        cookie = sign_in(url, "Ada", tls=tls)
+        cookie = sign_in(url, "Days", tls=tls)
         assert cookie.startswith("__Host-")
         assert "Sign out" in ask(url, "/results/W1/index.html", tls=tls, Cookie=cookie).text
 

@@ -43,20 +43,20 @@ def take_series(fab, wafer, **header):
         fab.take(f"post{hour}.csv", scan(wafer, "post", hour, mpa=mpa, **header))
 
 
-def test_a_search_and_its_csv_have_only_the_matches(fab, ada):
-    fab.take_wafer("W1", lot="A", operator="Grace")
+def test_a_search_and_its_csv_have_only_the_matches(fab, days):
+    fab.take_wafer("W1", lot="A", operator="Etcher")
     fab.take_wafer("W2", lot="B")
-    assert tables(ada.open("/results/index.html?q=grace"))["results"]["wafer"] == ["W1"]
-    lines = ada.open("/results/summary.csv?q=lot:B").data.decode("utf-8-sig").splitlines()
+    assert tables(days.open("/results/index.html?q=etcher"))["results"]["wafer"] == ["W1"]
+    lines = days.open("/results/summary.csv?q=lot:B").data.decode("utf-8-sig").splitlines()
     assert [row["wafer_id"] for row in csv.DictReader(lines)] == ["W2"]
 
 
 @pytest.mark.parametrize("query", ['"', "a\0b\0c\0d", "%' OR 1 --", "NEAR(a b) ***", "</script>", "\U0001f600"])
-def test_any_text_can_be_searched_for(ada, query):
-    assert tables(ada.client.get("/results/index.html", query_string={"q": query}))["excerpt"]["query"] == query
+def test_any_text_can_be_searched_for(days, query):
+    assert tables(days.client.get("/results/index.html", query_string={"q": query}))["excerpt"]["query"] == query
 
 
-def test_control_limits_are_drawn_from_the_recipe_and_not_from_the_matches(fab, ada):
+def test_control_limits_are_drawn_from_the_recipe_and_not_from_the_matches(fab, days):
     take_series(fab, "S1", recipe="Nitride")
     for wafer, hour, mpa, header in [
         ("W1", 13, 190, {}),
@@ -67,30 +67,30 @@ def test_control_limits_are_drawn_from_the_recipe_and_not_from_the_matches(fab, 
     ]:
         fab.take("pre.csv", scan(wafer, "pre"))
         fab.take("post.csv", scan(wafer, "post", hour, mpa=mpa, **{"recipe": "Nitride"} | header))
-    baselines = tables(ada.open("/results/index.html?q=wafer:W2"))["excerpt"]["baselines"]
+    baselines = tables(days.open("/results/index.html?q=wafer:W2"))["excerpt"]["baselines"]
     assert baselines == {"Nitride": pytest.approx([210, 190, 100], abs=1)}
 
 
-def test_a_series_is_corrected_as_one(fab, ada):
+def test_a_series_is_corrected_as_one(fab, days):
     take_series(fab, "S1")
-    address = re.search(r'href="(/correct/[^"]+)"', ada.open("/results/S1/index.html").text)[1]
-    assert "all 3 scans of its series" in ada.open(address).text
-    page = ada.send(address, film_thickness="250 nm")
+    address = re.search(r'href="(/correct/[^"]+)"', days.open("/results/S1/index.html").text)[1]
+    assert "all 3 scans of its series" in days.open(address).text
+    page = days.send(address, film_thickness="250 nm")
     assert [stress for _, stress in fab.stresses()] == [200, 160, 120]
-    ada.press("Undo corrections", page)
+    days.press("Undo corrections", page)
     assert [stress for _, stress in fab.stresses()] == [100, 80, 60]
 
 
-def test_every_link_holds_from_a_wafer_whose_id_is_no_file_name(fab, site, ada):
+def test_every_link_holds_from_a_wafer_whose_id_is_no_file_name(fab, site, days):
     take_series(fab, "µ/7 #?%")
-    wafer = re.search(r'href="(/results/[^"]+)"', ada.open("/").text)[1]
-    report = urljoin(wafer, re.search(r'href="([^"]+report.html)"', ada.open(wafer).text)[1])
-    assert "not drawn yet" in ada.open(report).text
-    with site.workspace("Ada") as workspace:
+    wafer = re.search(r'href="(/results/[^"]+)"', days.open("/").text)[1]
+    report = urljoin(wafer, re.search(r'href="([^"]+report.html)"', days.open(wafer).text)[1])
+    assert "not drawn yet" in days.open(report).text
+    with site.workspace("Days") as workspace:
         workspace.write_pages()
-    names = {address.rpartition("/")[2] for address in follow_every_link(ada.client, wafer)}
+    names = {address.rpartition("/")[2] for address in follow_every_link(days.client, wafer)}
     assert {"report.html", "result.json", "points.csv", "series.html", "series.csv", "summary.csv"} <= names
-    assert "script-src" not in ada.open(report).headers["Content-Security-Policy"]
+    assert "script-src" not in days.open(report).headers["Content-Security-Policy"]
 
 
 def test_the_first_releases_results_are_served(tmp_path):

@@ -24,13 +24,13 @@ def served(tmp_path_factory, quick_hashes):
     fab.take_wafer("W1")
     accounts = Accounts(fab.data_dir)
     with quick_hashes():
-        for name in ("Ada", "Bo", "Cy"):
+        for name in ("Days", "Nights", "Temp"):
             accounts.add_operator(name, PASSWORD)
     (row,) = current_rows(fab.data_dir)
     for path in (fab.folder / "secret.csv", fab.results_dir / "notes.csv", fab.results_dir / row.folder / "notes.csv"):
         path.write_text(SECRET)
     with console(fab) as url:
-        cookie, address = sign_in(url, "Ada"), f"/correct/{row.result_id}"
+        cookie, address = sign_in(url, "Days"), f"/correct/{row.result_id}"
         form = hidden_fields(ask(url, address, Cookie=cookie).text) | {"film_thickness": "250 nm"}
         yield SimpleNamespace(fab=fab, url=url, cookie=cookie, row=row, address=address, form=form, accounts=accounts)
 
@@ -77,7 +77,7 @@ def test_a_proxy_that_the_settings_do_not_name_gets_no_free_reading(served):
 def test_another_sites_form(served, headers):
     answer = ask(served.url, served.address, served.form, Cookie=served.cookie, **headers)
     assert (answer.status, "another site" in answer.text) == (403, True)
-    assert ask(served.url, "/sign-in", {"name": "Ada", "password": PASSWORD}, **headers).status == 403
+    assert ask(served.url, "/sign-in", {"name": "Days", "password": PASSWORD}, **headers).status == 403
 
 
 @pytest.mark.parametrize("key", ["", "guessed", "µ"])
@@ -171,22 +171,22 @@ def test_a_body_of_unstated_size_and_an_endless_address(served):
 
 
 def test_guessing_is_slowed_even_for_the_right_password(served):
-    tries = [ask(served.url, "/sign-in", {"name": "bo", "password": f"guess {n}"}).status for n in range(5)]
-    answer = ask(served.url, "/sign-in", {"name": "Bo", "password": PASSWORD})
+    tries = [ask(served.url, "/sign-in", {"name": "nights", "password": f"guess {n}"}).status for n in range(5)]
+    answer = ask(served.url, "/sign-in", {"name": "Nights", "password": PASSWORD})
     assert (tries, answer.status, answer.headers["Set-Cookie"]) == ([403] * 5, 429, None)
     assert int(answer.headers["Retry-After"]) > 0
-    assert sign_in(served.url, "Ada")
+    assert sign_in(served.url, "Days")
 
 
 def test_a_removed_operator_or_token_is_out_at_once(served):
-    cookie, token = sign_in(served.url, "Cy"), f"Bearer {served.accounts.add_token('mes')}"
+    cookie, token = sign_in(served.url, "Temp"), f"Bearer {served.accounts.add_token('mes')}"
 
     def statuses():
         page = ask(served.url, served.address, Cookie=cookie)
         return page.status, ask(served.url, "/api/status", Authorization=token).status
 
     assert statuses() == (200, 200)
-    served.accounts.remove("cy", "operator")
+    served.accounts.remove("temp", "operator")
     served.accounts.remove("mes", "token")
     assert statuses() == (303, 401)
 
@@ -199,7 +199,7 @@ def test_a_cookie_is_no_token_and_a_token_no_sign_in(served):
 
 
 def test_signing_out_ends_the_cookie(served):
-    cookie = sign_in(served.url, "Ada")
+    cookie = sign_in(served.url, "Days")
     ask(served.url, "/sign-out", hidden_fields(ask(served.url, served.address, Cookie=cookie).text), Cookie=cookie)
     assert ask(served.url, served.address, Cookie=cookie).status == 303
 
@@ -208,12 +208,12 @@ def test_signing_out_ends_the_cookie(served):
     "target", ["//other.example", "http://other.example", "/%5Cother.example", "/%09/other.example"]
 )
 def test_the_sign_in_leads_to_no_other_site(served, target):
-    answer = ask(served.url, f"/sign-in?next={target}", {"name": "Ada", "password": PASSWORD})
+    answer = ask(served.url, f"/sign-in?next={target}", {"name": "Days", "password": PASSWORD})
     assert answer.headers["Location"] == "/"
 
 
 def test_no_other_site_may_frame_a_page_or_read_the_cookie(served):
-    answer = ask(served.url, "/sign-in", {"name": "Ada", "password": PASSWORD})
+    answer = ask(served.url, "/sign-in", {"name": "Days", "password": PASSWORD})
     assert {"HttpOnly", "SameSite=Lax"} <= set(answer.headers["Set-Cookie"].split("; "))
     for path in ("/results/index.html", f"/results/{served.row.folder}/result.json", "/nowhere"):
         assert "frame-ancestors 'none'" in ask(served.url, path).headers["Content-Security-Policy"]

@@ -1,6 +1,7 @@
 """What every form does when it is sent: carry out its action, and tell the operator what came of it."""
 
 import logging
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 
 from flask import redirect, request
@@ -15,11 +16,13 @@ from waferstress.console.site import site
 from waferstress.errors import ConflictError, InputError
 from waferstress.queries.wafer_history import wafer_history
 from waferstress.reports.headline import headline
+from waferstress.results.document import Document
 
 log = logging.getLogger(__name__)
 
 Action = Callable[[Workspace], Outcome]
 _MOST_NOTICES = 60
+_MOST_FOR_A_WAFER = 3
 
 
 def form_of(fields: Sequence[Field], **at_first: str) -> Form:
@@ -87,12 +90,21 @@ def _notices(outcome: Outcome) -> Iterator[tuple[str, str]]:
     yield from (("bad", f"{each.wafer_id} has no result: {each.reason}") for each in outcome.revised if each.reason)
     yield from (("open", warning) for warning in outcome.warnings)
     yield from (("good", note) for note in outcome.notes)
+    by_wafer = defaultdict(list)
     for revised in outcome.revised:
-        if document := revised.document:
-            head = headline(document)
-            number = " ".join(filter(None, [head.name.lower(), head.value, head.uncertainty, head.unit]))
-            changes = f" Changed: {'; '.join(document['changes'])}" if document["changes"] else ""
-            yield head.verdict.style, f"Saved for {revised.wafer_id}: {number}. {head.verdict.words}.{changes}"
+        if revised.document:
+            by_wafer[revised.wafer_id].append(revised.document)
+    for wafer_id, documents in by_wafer.items():
+        yield from (_saved(wafer_id, document) for document in documents[:_MOST_FOR_A_WAFER])
+        if more := len(documents[_MOST_FOR_A_WAFER:]):
+            yield "plain", f"And {more} more of {wafer_id}."
+
+
+def _saved(wafer_id: str, document: Document) -> tuple[str, str]:
+    head = headline(document)
+    number = " ".join(filter(None, [head.name.lower(), head.value, head.uncertainty, head.unit]))
+    changes = f" Changed: {'; '.join(document['changes'])}" if document["changes"] else ""
+    return head.verdict.style, f"Saved for {wafer_id}: {number}. {head.verdict.words}.{changes}"
 
 
 def _what_happened_meanwhile(wafer_id: str | None) -> str:

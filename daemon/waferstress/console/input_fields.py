@@ -95,7 +95,7 @@ def _field(declared: Input, document: Document | None, book: RecipeBook) -> Fiel
 
 
 def _present(declared: Input, document: Document) -> str:
-    """The value that a result used and its origin, such as "500 nm, from the post scan"."""
+    """The value that a result used and its origin, such as "500 nm (post scan)"."""
     used: Mapping[str, Any] = document["inputs"]
     value = used.get(declared.key, declared.default)
     if value is None:
@@ -110,4 +110,4 @@ def _present(declared: Input, document: Document) -> str:
         unit = declared.kind.unit or ""
         words = f"{numbers} {_UNITS.get(unit, unit)}".strip()
     origin = used["origins"].get(declared.name)
-    return f"{words} ({origin})" if origin else words
+    return f"{words} ({'corrected' if origin == 'reprocess' else origin})" if origin else words

@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Mapping
 from datetime import date
-from http import HTTPStatus
 
 from flask import request, url_for
 from jinja2 import ChoiceLoader, PackageLoader
@@ -19,6 +18,7 @@ from waferstress.results.folders import wafer_folder
 from waferstress.results.result import to_json
 
 _ARRIVALS_SHOWN = 3
+_HEADINGS = {404: "Not found", 413: "Too large", 500: "Something went wrong", 503: "Not available just now"}
 
 
 def wafer_url(wafer_id: str) -> str:
@@ -52,7 +52,7 @@ def plain_page(template: str, status: int, **values: object) -> Response:
 
 
 def refusal_page(message: str, status: int) -> Response:
-    return plain_page("refusal.html", status, heading=HTTPStatus(status).phrase.capitalize(), message=message)
+    return plain_page("refusal.html", status, heading=_HEADINGS.get(status, "Refused"), message=message)
 
 
 def with_bar(stored_page: bytes) -> Response:
