@@ -11,10 +11,10 @@ from itertools import count
 
 # Emulation is slow, and much slower on a busy computer.
 PATIENCE_SECONDS = 1800
-KERNEL_OPTIONS = "root=/dev/nvme0n1 rw console=ttyS0 mitigations=off systemd.default_timeout_start_sec=600"
+KERNEL_OPTIONS = "root=/dev/nvme0n1 rw console=ttyS0 mitigations=off"
 
 
-def eventually(condition, what, seconds=PATIENCE_SECONDS / 3):
+def eventually(condition, what, seconds=PATIENCE_SECONDS / 2):
     """Poll until `condition()` is truthy, and return that value. Seldom, since each look slows the guest."""
     deadline = time.monotonic() + seconds
     while True:
@@ -36,6 +36,8 @@ class Guest:
         self._process = None
         self._command = [
             *("qemu-system-x86_64", "-accel", "tcg", "-cpu", "Nehalem", "-m", "3G"),
+            # The guest's clock counts its instructions, so the service's time limits hold however slow emulation is.
+            *("-icount", "shift=0"),
             *("-nodefaults", "-nic", "none", "-display", "none", "-kernel", kernel, "-append", KERNEL_OPTIONS),
             *("-drive", f"file={disk},format=raw,if=none,id=root", "-device", "nvme,drive=root,serial=root"),
             *("-drive", f"file={software},format=raw,if=virtio,readonly=on", "-device", "virtio-rng"),

@@ -14,9 +14,6 @@ SHARED = "/srv/tool/exports"
 """The folder that the guest's Samba serves. The service sees it only through the mount."""
 MOUNT = "//127.0.0.1/tool /mnt/tool cifs guest,ro,nofail,x-systemd.automount 0 0"
 SETTINGS = """
-[limits]
-seconds = 600  # The processor is emulated.
-
 [[sources]]
 name = "asked"
 kind = "serial"
