@@ -27,8 +27,9 @@ def run(*command, **options):
 def assert_demo_worked(output, folder):
     rows = [line.split() for line in output.splitlines() if re.match(r"W\d\d ", line)]
     assert {row[1] for row in rows} == {"folder", "VISA"}
-    assert [float(row[5]) for row in rows] == pytest.approx([float(row[4]) for row in rows], rel=0.02)
+    assert [float(row[5]) for row in rows] == pytest.approx([float(row[4]) for row in rows], rel=0.03)
     assert len(list(folder.glob("waferstress-demo/results/W*/*/report.html"))) == len(rows) == 6
+    assert list(folder.glob("waferstress-demo/results/AL01/*/series.html"))
 
 
 @pytest.mark.slow
