@@ -61,7 +61,9 @@ def estimate_errors(heights: Heights, mixing: Sparse, each_line_seated: bool) ->
     plain, ripples = combined(parts.tool, of_tool * ~is_ripple), combined(parts.tool, of_tool * is_ripple)
     measured = modes.of(change)
     model = ErrorModel(modes, modes.of(pre), measured, measured, measured, plain + ripples, plain, ripples)
-    noise = Noise(tuple((size, source.root) for size, source in zip(of_tool, parts.sources, strict=True) if size > 0))
+    noise = Noise(
+        tuple((size, source.at_sites()) for size, source in zip(of_tool, parts.sources, strict=True) if size > 0)
+    )
     errors = Errors(model, noise, np.zeros(len(change)))
     return _with_moves(errors, found, change, of_moves[found.moves.group]) if of_moves.any() else errors
 

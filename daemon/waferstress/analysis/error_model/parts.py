@@ -72,7 +72,15 @@ def _other_parts(
 
 
 def _in_modes(modes: Modes, source: Source) -> Part:
-    sampled = (modes.average @ source.root).tocsr()
-    inside, seated = np.asarray(sampled.T @ modes.basis), np.asarray(sampled.T @ modes.seating)
-    beyond = float(np.sum(sampled.data**2) - np.sum(inside**2) - np.sum(seated**2))
-    return Part(inside.T @ inside, max(beyond, 0) / max(modes.beyond, 1), unusual=source.unusual)
+    average = modes.average if source.to_sites is None else modes.average @ source.to_sites
+    sampled = (average @ source.root).tocsr()
+    if sampled.nnz <= 2 * sampled.shape[1]:
+        # Each of very many causes reaches a sample or two, so the samples' own covariance is the small matrix.
+        between = sampled @ sampled.T
+        inside = modes.basis.T @ np.asarray(between @ modes.basis)
+        seated = float(np.sum(modes.seating * np.asarray(between @ modes.seating)))
+    else:
+        felt = np.asarray(sampled.T @ modes.basis)
+        inside, seated = felt.T @ felt, float(np.sum(np.asarray(sampled.T @ modes.seating) ** 2))
+    beyond = float(np.sum(sampled.data**2) - np.trace(inside)) - seated
+    return Part(inside, max(beyond, 0) / max(modes.beyond, 1), unusual=source.unusual)

@@ -102,7 +102,11 @@ def _between_discs(interpolate: Sparse, matrix: Sparse, root: Sparse) -> Floats:
     corner, share = (values.reshape(interpolate.shape[0], -1).T for values in (interpolate.indices, interpolate.data))
     deviation = np.sqrt(row_squares(matrix, root))[corner]
     few = np.linspace(0, corner.shape[1] - 1, _SITES_FOR_CORRELATION).astype(np.intp)
-    felt = np.array([(matrix.tocsr()[discs] @ root).toarray() for discs in corner[:, few]])
-    felt /= deviation[:, few, None] + 1e-300
-    correlation = np.tensordot(felt, felt, ([1, 2], [1, 2])) / len(few)
+    felt = [
+        (matrix.tocsr()[discs] @ root).multiply(1 / (size[:, None] + 1e-300)).tocsr()
+        for discs, size in zip(corner[:, few], deviation[:, few], strict=True)
+    ]
+    for each in felt:
+        each.sort_indices()
+    correlation = np.array([[one.multiply(other).sum() for other in felt] for one in felt]) / len(few)
     return np.asarray(np.sum(share * deviation * (correlation @ (share * deviation)), axis=0))

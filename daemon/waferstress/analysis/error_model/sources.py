@@ -1,12 +1,12 @@
 """The ways in which a tool errs. Each is known but for its size, which the pair of scans has to tell."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 from scipy.sparse import csr_array, diags_array, hstack
 
-from waferstress.analysis.geometry.cells import UNTIE
+from waferstress.analysis.geometry.cells import UNTIE, cells_over
 from waferstress.analysis.geometry.layout_cache import LAYOUTS
 from waferstress.analysis.geometry.lines import Lines
 from waferstress.analysis.geometry.sites import Ints, Sites, Sparse, renumbered
@@ -21,6 +21,7 @@ TURBULENCE = 5 / 6
 """Air, and drift of any kind, give a map ripples of all lengths, whose height grows as this power of the length."""
 
 _ROWS_PER_RADIUS = 40
+_MOST_SITES = 7000
 _MOST_WALK_ENTRIES = 200_000
 
 
@@ -30,17 +31,32 @@ class Source:
 
     kind: Kind
     root: Sparse
-    """(sites, any)."""
+    """(sites, any), or (cells, any) where there is `to_sites`."""
     unusual: bool = False
+    """As for a `Part`."""
+    to_sites: Sparse | None = None
+    """On a dense map, a correlated error is taken to be the same throughout a small cell. This spreads it there."""
+
+    def at_sites(self) -> Sparse:
+        return self.root if self.to_sites is None else (self.to_sites @ self.root).tocsr()
 
 
 @LAYOUTS.remembered
 def correlated_sources(sites: Sites, lines: Lines | None, in_rows: bool) -> tuple[Source, ...]:
     """All but the independent noise in each height. A map that is `in_rows` may have been scanned row by row."""
     centre, radius = sites.extent()
-    x, y = (sites.at - centre[:, None]) / radius
     if lines is not None:
         return _of_lines(lines.of_site, lines.position(sites) / radius, is_star=len(lines) > 2)
+    x, y = (sites.at - centre[:, None]) / radius
+    if len(sites) <= _MOST_SITES:
+        return _of_map(x, y, in_rows=in_rows)
+    cell = cells_over(sites, radius / _ROWS_PER_RADIUS).of_site
+    x, y = (np.bincount(cell, position) / np.bincount(cell) for position in (x, y))
+    to_sites = _matrix(cell[:, None], np.ones((len(cell), 1)))
+    return tuple(replace(source, to_sites=to_sites) for source in _of_map(x, y, in_rows=in_rows))
+
+
+def _of_map(x: Floats, y: Floats, *, in_rows: bool) -> tuple[Source, ...]:
     lengths = [*MAP_RIPPLES, 1 / 2, 1]
     ripples = [_ripples_on_map(x, y, length) for length in lengths]
     air = hstack([length**TURBULENCE * ripple for length, ripple in zip(lengths, ripples, strict=True)]).tocsr()

@@ -71,8 +71,9 @@ def fit_about(centre: Floats, errors: ErrorModel, response: Response) -> Estimat
     """As `fit_loads`, for a plate whose middle lies at `centre`."""
     modes, outline = errors.modes, response.outline
     shapes = modes.basis.T @ _shapes(modes.samples, centre, outline, response.degree + 2)
+    doubt = shapes @ response.doubt
     columns = np.column_stack([shapes @ response.per_load, errors.change - shapes @ response.offset])
-    columns = whitened(errors.covariance, columns)
+    columns = whitened(errors.covariance + doubt @ doubt.T, columns)
     return smooth_fit(columns[:, :-1], columns[:, -1], priors(response.degree, outline.unit()))
 
 
