@@ -1,5 +1,7 @@
 """The ways in which a tool errs. Each is known but for its size, which the pair of scans has to tell."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 from typing import Literal
 
