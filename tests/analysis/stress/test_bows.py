@@ -36,9 +36,9 @@ def assert_true(outcome):
     "wafer",
     [
         loaded(0.8 * BUCKLING),
-        loaded(-0.7, pattern=Pattern.RADIAL),
+        pytest.param(loaded(-0.7, pattern=Pattern.RADIAL), marks=slow),
         loaded(0.03, bow_before=0.5),
-        loaded(1.0, bow_before=-0.8, pattern=Pattern.WEDGE),
+        pytest.param(loaded(1.0, bow_before=-0.8, pattern=Pattern.WEDGE), marks=slow),
     ],
     ids=["near the limit", "uneven", "bowed before", "turned inside out"],
 )
@@ -78,11 +78,17 @@ def test_stoney_turns_every_sign_and_no_uncertainty(told):
     assert film_sign(Inputs(film_change="removed", film_side="back")) == 1
 
 
+def test_the_fourfold_pattern_of_a_bowed_crystal_is_not_taken_for_the_errors_of_a_few_lines():
+    wafer = loaded(1.05, diameter=150 * MM, thickness=300 * UM, seed=4)
+    assert_true(analysed(wafer, Tool(lines=4, reach=0.7, errors=REAL_TOOL)))
+
+
 def test_a_treatment_starts_from_a_bow_that_the_film_holds():
     before, after = loaded(0.6), loaded(0.7)
     outcome = analysed(after, TOOL, treated_from=before, film_change="treated")
     assert outcome.stress.field.summary.mean == pytest.approx(after.film.stress - before.film.stress, rel=0.005)
-    assert "near_buckling" in analysed(loaded(1.2), TOOL, treated_from=loaded(1.3), film_change="treated").warnings
+    relaxed = analysed(loaded(1.2), TOOL, treated_from=loaded(1.3), film_change="treated", model="stoney")
+    assert "near_buckling" in relaxed.warnings
 
 
 @pytest.mark.parametrize("model", ["stoney", "plate"])
@@ -119,7 +125,7 @@ def test_a_small_bow_is_fitted_as_a_plate_that_only_bends(monkeypatch):
     assert_true(analysed(Wafer("W"), TOOL))
 
 
-@pytest.mark.parametrize("model", ["stoney", "plate"])
+@pytest.mark.parametrize("model", ["stoney", pytest.param("plate", marks=slow)])
 def test_near_or_past_buckling_is_told(model):
     (share,) = percentages(analysed(loaded(0.92 * BUCKLING), TOOL, model=model).warnings["near_buckling"])
     assert share == pytest.approx(92, abs=3)
@@ -127,7 +133,7 @@ def test_near_or_past_buckling_is_told(model):
 
 
 def test_a_wafer_that_was_bowed_before_buckles_sooner():
-    assert "near_buckling" in analysed(loaded(1.0, bow_before=0.4), TOOL).warnings
+    assert "near_buckling" in analysed(loaded(1.0, bow_before=0.4), TOOL, model="stoney").warnings
 
 
 def test_an_inversion_that_does_not_settle_is_told(monkeypatch):

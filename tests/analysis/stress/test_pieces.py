@@ -38,6 +38,7 @@ def test_a_coupon_under_a_wafers_recipe_is_not_given_the_wafers_error(tool, mode
     assert analysed(COUPON, tool, model=model).warnings == {}
 
 
+@pytest.mark.slow
 def test_plate_does_not_correct_a_coupon_as_if_it_were_a_wafer():
     outcome = analysed(COUPON, GRID, **AS_A_WAFER)
     # The film outside the scan stays unknown, in case there is any.

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from waferstress.analysis.bow.doubts import off_centre, unseen_shapes
 from waferstress.analysis.bow.stretching import Tangent, stretching_plate
 from waferstress.analysis.bow.wafer import BowedWafer
 from waferstress.analysis.stress.bending import PLANE_TERMS, Response
@@ -34,19 +35,24 @@ def settle(wafer: BowedWafer, degree: int, fit: Callable[[Response], Floats]) ->
         np.pad(shape, (0, len(plate.energy) - len(shape))) for shape in (wafer.bare, wafer.earlier, wafer.deflection)
     )
     loads, unit, balanced = np.zeros(plate.work.shape[1]), wafer.sign * wafer.unit, False
-    held = plate.tangent(bare, earlier, loads).imbalance if earlier.any() else 0.0
+    held = plate.tangent(bare, earlier, loads) if earlier.any() else None
 
     def tangent_at(deflection: Floats, loads: Floats) -> Tangent:
         whole = plate.tangent(bare, earlier + deflection, loads)
-        return replace(whole, imbalance=whole.imbalance - held)
+        if held is None:
+            return whole
+        return replace(whole, imbalance=whole.imbalance - held.imbalance, per_bare=whole.stiffness - held.stiffness)
 
+    unseen = unseen_shapes(wafer)
     tangent = tangent_at(deflection, loads)
     for _ in range(_MOST_ROUNDS):
-        steps = np.linalg.solve(tangent.stiffness, np.column_stack([tangent.work, tangent.imbalance]))
-        per_load = np.asarray(steps[:, :-1])
+        causes = [tangent.work, tangent.per_bare[:, : len(unseen)] @ unseen, tangent.imbalance]
+        steps = np.asarray(np.linalg.solve(tangent.stiffness, np.column_stack(causes)), dtype=float)
+        per_load, of_unseen = steps[:, : len(loads)], steps[:, len(loads) : -1]
         offset = deflection - steps[:, -1] - per_load @ loads
-        parts = map(_with_plane, (per_load, unit * offset, per_load[:, :0]))
-        loads = fit(Response(wafer.outline, degree, *parts)) / unit
+        doubt = np.hstack([of_unseen, off_centre(wafer, deflection)])
+        response = Response(wafer.outline, degree, *map(_with_plane, (per_load, unit * offset, unit * doubt)))
+        loads = fit(response) / unit
         deflection = per_load @ loads + offset
         tangent = tangent_at(deflection, loads)
         unbalanced = plate.share_unbalanced(tangent, loads)

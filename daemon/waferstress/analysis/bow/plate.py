@@ -1,24 +1,23 @@
 """The plate model on a wafer of any bow."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from waferstress.analysis.bow.assessment import Bow
 from waferstress.analysis.bow.inversion import settle
-from waferstress.analysis.geometry.disc import degrees
-from waferstress.analysis.stress.bending import PLANE_TERMS, Response, linear_response, relative_stiffness
+from waferstress.analysis.stress.bending import Response, linear_response, relative_stiffness
 from waferstress.analysis.stress.outline import outline_of
 from waferstress.analysis.stress.plate import DEGREE, fit_loads, load_field
 from waferstress.analysis.stress.smoothing import Estimate
 from waferstress.analysis.values import Curvature, Field
 from waferstress.inputs import Inputs
 from waferstress.scan import Floats
-from waferstress.units import MM
 
-_OFF_CENTRE = 0.3 * MM
-"""One standard deviation, for a wafer that is placed by hand."""
-_PATTERN_DEGREE = 6
+_SHOWS_AS_ERRORS = 0.01
+"""The stretching from which its pattern may stand above a tool's errors."""
+_MOST_REESTIMATES = 3
+_PATTERN_DEGREE = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +37,17 @@ def plate_loads(curvature: Curvature, inputs: Inputs, bow: Bow | None, degree: i
         outline = outline_of(inputs, curvature.comparison)
         response = linear_response(outline, relative_stiffness(inputs.substrate), degree)
         return Loads(load_field(fit_loads(curvature, inputs, response), response, curvature))
+    estimate, response, settled = _stretched_fit(curvature, inputs, bow, degree)
+    for _ in range(_MOST_REESTIMATES if abs(bow.even_film.stretching) > _SHOWS_AS_ERRORS else 0):
+        if (better := _with_smaller_errors(curvature, estimate.value, response, bow)) is None:
+            break
+        curvature = better
+        estimate, response, settled = _stretched_fit(curvature, inputs, bow, degree)
+    return Loads(load_field(estimate, response, curvature), _stiffening(response, curvature), settled)
+
+
+def _stretched_fit(curvature: Curvature, inputs: Inputs, bow: Bow, degree: int) -> tuple[Estimate, Response, bool]:
+    """The loads, the plate that they were fitted on, and whether the two are in balance."""
     rounds: list[tuple[Estimate, Response]] = []
 
     def fit(response: Response) -> Floats:
@@ -46,27 +56,25 @@ def plate_loads(curvature: Curvature, inputs: Inputs, bow: Bow | None, degree: i
 
     settled = settle(bow.wafer, degree, fit).balanced
     # Where the rounds run away, the first is the best: it is about the measured shape.
-    estimate, response = rounds[-1] if settled else rounds[0]
-    estimate = Estimate(estimate.value, np.hstack([estimate.spread, _if_off_centre(estimate.value, response, bow)]))
-    return Loads(load_field(estimate, response, curvature), _stiffening(response, curvature), settled)
+    return *(rounds[-1] if settled else rounds[0]), settled
 
 
-def _if_off_centre(loads: Floats, response: Response, bow: Bow) -> Floats:
-    """The false loads that appear if the wafer lies a usual distance off the origin, along x and along y.
+def _with_smaller_errors(curvature: Curvature, loads: Floats, response: Response, bow: Bow) -> Curvature | None:
+    """Estimate the tool's errors again without the pattern that stretching draws. None if they stay as they were.
 
-    Stretching draws a pattern about the wafer's true centre. No scan shows where that is, so it stays a doubt.
+    On a cubic crystal that pattern is four-fold and micrometres high, and on a few lines it passes for their errors.
     """
-    outline, degree = response.outline, min(response.degree, _PATTERN_DEGREE)
+    if curvature.errors_beside is None:
+        return None
+    outline, comparison = response.outline, curvature.comparison
     only_bent = linear_response(outline, bow.wafer.stiffness, response.degree).per_load
-    x, y, area = outline.quadrature(degree + 2)
-    terms = outline.polynomials(x, y, degree + 2)
-    count, step = terms.shape[1], _OFF_CENTRE / outline.radius
-    pattern = ((response.per_load - only_bent) @ loads + response.offset)[:count]
-    shifted = [outline.polynomials(x + dx, y + dy, degree + 2) - terms for dx, dy in ((step, 0), (0, step))]
-    moves = (terms.T * area) @ np.column_stack([each @ pattern for each in shifted])
-    coarse = response.per_load[PLANE_TERMS:count, : len(degrees(degree)) + 2]
-    false = np.linalg.lstsq(coarse, moves[PLANE_TERMS:])[0]
-    return np.pad(false, ((0, len(loads) - len(false)), (0, 0)))
+    degree = min(response.degree + 2, _PATTERN_DEGREE)
+    terms = outline.polynomials(comparison.x / outline.radius, comparison.y / outline.radius, degree)
+    pattern = ((response.per_load - only_bent) @ loads + response.offset)[: terms.shape[1]]
+    errors = curvature.errors_beside(outline.radius**2 * terms @ pattern)
+    if np.trace(errors.covariance) > np.trace(curvature.errors.covariance) / 2:
+        return None
+    return replace(curvature, error_model=errors)
 
 
 def _stiffening(response: Response, curvature: Curvature) -> float:

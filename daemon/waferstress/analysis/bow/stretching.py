@@ -29,6 +29,8 @@ class Tangent:
     stiffness: Floats
     work: Floats
     imbalance: Floats
+    per_bare: Floats
+    """How the imbalance grows with the bare shape."""
 
 
 class StretchingPlate:
@@ -58,14 +60,22 @@ class StretchingPlate:
         before, after = self._curvatures @ bare, self._curvatures @ (bare + deflection)
         amounts = self._pull_per_load @ loads - self._functions @ (_gaussian(after) - _gaussian(before))
         xx, yy, xy = self._curvatures
-        change = -self._functions @ (after[1, :, None] * xx + after[0, :, None] * yy - 2 * after[2, :, None] * xy)
+        change, change_before = self._amounts_per_height(after), self._amounts_per_height(before)
         function = amounts @ self._functions
         half_prestress = (xx.T * function) @ yy - (xy.T * function) @ xy
+        of_stretching = change.T @ change - half_prestress - half_prestress.T
         return Tangent(
-            stiffness=self.energy + change.T @ change - half_prestress - half_prestress.T,
+            stiffness=self.energy + of_stretching,
             work=self.work - change.T @ self._pull_per_load,
             imbalance=self.energy @ deflection - self.work @ loads + amounts @ change,
+            per_bare=of_stretching - change.T @ change_before,
         )
+
+    def _amounts_per_height(self, curvature: Floats) -> Floats:
+        """How the stress function follows the shape, about one with this curvature."""
+        xx, yy, xy = self._curvatures
+        now = curvature[:, :, None]
+        return np.asarray(-self._functions @ (now[1] * xx + now[0] * yy - 2 * now[2] * xy))
 
     def share_unbalanced(self, tangent: Tangent, loads: Floats) -> float:
         """The imbalance, as a share of the loads. Each is measured by the energy that it would bend the plate with."""

@@ -34,6 +34,8 @@ class BowedWafer:
     """What the film had already added to it before a treatment."""
     deflection: Floats
     """A smooth fit to the change that the film made."""
+    waviness: float
+    """The root mean square of what a quadric leaves of the shape before the film."""
 
     @property
     def unit(self) -> float:
@@ -62,10 +64,12 @@ def bowed_wafer(comparison: Comparison, outline: Outline, thickness: float, inpu
     normal[:PLANE_TERMS, :PLANE_TERMS] += 1e-12 * np.eye(PLANE_TERMS)
     shapes = np.linalg.solve(normal, terms.T @ (heights * root_area[:, None]))[PLANE_TERMS:]
     start, deflection = shapes.T
+    quadrics, weighted = terms[:, : 2 * PLANE_TERMS], heights[:, 0] * root_area
+    waviness = float(np.linalg.norm(weighted - quadrics @ np.linalg.lstsq(quadrics, weighted, rcond=1e-6)[0]))
     # Both scans of a treated film hold the film. Its wafer's own shape is not known, and a plane is the best guess.
     earlier = start if inputs.film_change == "treated" else np.zeros_like(start)
     stiffness = relative_stiffness(inputs.substrate)
-    return BowedWafer(outline, stiffness, thickness, film_sign(inputs), start - earlier, earlier, deflection)
+    return BowedWafer(outline, stiffness, thickness, film_sign(inputs), start - earlier, earlier, deflection, waviness)
 
 
 def some_rows(comparison: Comparison) -> NDArray[np.intp]:
