@@ -92,6 +92,7 @@ def test_from_an_arriving_scan_to_a_finished_result(lab, visit):
     expect(page.get_by_role("button", name="Sign out")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_from_a_mistyped_id_to_a_pair(lab, visit):
     lab.export("B12_pre.csv", scan("B12", "pre"))
     lab.export("B21_post.csv", scan("B21", "post", like="B12"))

@@ -75,6 +75,7 @@ def test_on_another_address_every_page_needs_a_sign_in(lab):
     assert client.get("/sign-in", headers={"Host": "other.example"}).status_code == 400
 
 
+@pytest.mark.slow
 def test_behind_a_proxy_reading_needs_a_sign_in_and_guesses_count_by_the_browsers_address(lab, quick_hashes):
     lab.configure(ANY_PORT + "tls_proxy = true")
     with quick_hashes():
@@ -92,6 +93,7 @@ def test_behind_a_proxy_reading_needs_a_sign_in_and_guesses_count_by_the_browser
 
 
 @pytest.mark.skipif(not shutil.which("openssl"), reason="openssl makes the certificate")
+@pytest.mark.slow
 def test_tls_serves_while_another_connection_says_nothing(lab):
     command = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key.pem -out console.pem"
     names = ["-subj", "/CN=console", "-addext", "subjectAltName=IP:127.0.0.1"]
@@ -105,6 +107,7 @@ def test_tls_serves_while_another_connection_says_nothing(lab):
         assert "Sign out" in ask(url, "/results/W1/index.html", tls=tls, Cookie=cookie).text
 
 
+@pytest.mark.slow
 def test_a_port_that_is_taken(fab):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         fab.configure(f"[console]\nlisten = {taken.getsockname()[1]}")

@@ -71,6 +71,17 @@ def test_control_limits_are_drawn_from_the_recipe_and_not_from_the_matches(fab, 
     assert baselines == {"Nitride": pytest.approx([210, 190, 100], abs=1)}
 
 
+def test_a_series_comes_whole_and_does_not_push_other_results_off_the_index(fab, days, monkeypatch):
+    monkeypatch.setattr("waferstress.queries.served_index.MOST_RESULTS", 2)
+    monkeypatch.setattr("waferstress.queries.served_index._MOST_FOR_A_SERIES", 1)
+    for wafer in ("W1", "W2"):
+        fab.take_wafer(wafer)
+    take_series(fab, "S1")
+    everything, middle = (tables(days.open(f"/results/index.html?q={query}")) for query in ("", "post11"))
+    assert (sorted(everything["results"]["wafer"]), everything["excerpt"]["more"]) == (["S1", "W2"], True)
+    assert (middle["results"]["stress"], middle["excerpt"]["more"]) == ([pytest.approx(100, abs=1)], False)
+
+
 def test_a_series_is_corrected_as_one(fab, days):
     take_series(fab, "S1")
     address = re.search(r'href="(/correct/[^"]+)"', days.open("/results/S1/index.html").text)[1]
@@ -81,6 +92,7 @@ def test_a_series_is_corrected_as_one(fab, days):
     assert [stress for _, stress in fab.stresses()] == [100, 80, 60]
 
 
+@pytest.mark.slow
 def test_every_link_holds_from_a_wafer_whose_id_is_no_file_name(fab, site, days):
     take_series(fab, "µ/7 #?%")
     wafer = re.search(r'href="(/results/[^"]+)"', days.open("/").text)[1]

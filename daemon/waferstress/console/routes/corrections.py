@@ -12,8 +12,8 @@ from waferstress.console.forms import WHOLE_FORM, Form
 from waferstress.console.input_fields import as_values, correction_fields, read_choices
 from waferstress.console.rendering import own_page
 from waferstress.console.site import site
-from waferstress.queries.overview import overview
 from waferstress.queries.results import stored_result
+from waferstress.queries.served_index import pending_with_id
 from waferstress.queries.wafer_history import wafer_history
 from waferstress.recipes import Choices
 from waferstress.reports.headline import headline
@@ -42,9 +42,8 @@ def latest_revision(result_id: str) -> Subject:
     """The result with this id, or the one that has since taken its place."""
     data_dir = site().data_dir
     if not (result := stored_result(data_dir, result_id)):
-        for pending in overview(data_dir, most=0).set_aside:
-            if pending.id == result_id:
-                return Subject(pending.id, pending.wafer_id or "", None, pending.reason)
+        if (pending := pending_with_id(data_dir, result_id)) and pending.wafer_id:
+            return Subject(pending.id, pending.wafer_id, None, pending.reason)
         abort(404, "There is no such result.")
     passed = {result.folder}
     while (folder := result.standing.current_folder) and folder not in passed:

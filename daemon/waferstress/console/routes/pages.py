@@ -3,7 +3,6 @@
 An address only ever names a key in the ledger. The path that is then opened is the ledger's, with a fixed file name.
 """
 
-from dataclasses import replace
 from datetime import datetime
 from typing import NoReturn
 
@@ -13,10 +12,9 @@ from werkzeug.wrappers import Response
 from waferstress.console.rendering import digest, own_page, results_page, with_bar
 from waferstress.console.site import site
 from waferstress.errors import InputError
-from waferstress.queries.baselines import baselines
 from waferstress.queries.daemon_state import daemon_state
-from waferstress.queries.overview import overview
 from waferstress.queries.results import search, series_folder, stored_result
+from waferstress.queries.served_index import served_index
 from waferstress.queries.wafer_history import wafer_history, wafer_in_folder
 from waferstress.reports.heartbeat import HEARTBEAT_FILE, heartbeat_js
 from waferstress.reports.index import index_page
@@ -49,10 +47,8 @@ def home() -> Response:
 
 @routes.get(f"/results/{INDEX_FILE}")
 def index() -> Response:
-    found = overview(site().data_dir, _query())
-    found = replace(found, excerpt=replace(found.excerpt, baselines=baselines(site().data_dir, found.rows)))
     page = index_page(
-        **vars(found),
+        **vars(served_index(site().data_dir, _query())),
         written_at=_now(),
         header_columns=site().settings().summary.header_keys,
         pending_link="/pending/",

@@ -14,8 +14,8 @@ from waferstress.console.acting import back_to, carry_out, form_of, is_sent, pre
 from waferstress.console.forms import WHOLE_FORM, Field, Form
 from waferstress.console.rendering import own_page, wafer_url
 from waferstress.console.site import site
-from waferstress.queries.overview import overview
 from waferstress.queries.scans import FileView, likely_pre_scans, scan_or_file
+from waferstress.queries.served_index import pending_with_id
 from waferstress.recipes import Choices
 from waferstress.results.pending import Pending
 
@@ -106,8 +106,7 @@ def _wafer_of(id: str) -> str | None:
 
 
 def _pending(id: str) -> Pending | None:
-    lists = overview(site().data_dir, most=0)
-    return next((each for each in (*lists.waiting, *lists.rejected, *lists.set_aside) if each.id == id), None)
+    return pending_with_id(site().data_dir, id)
 
 
 def _form_page(template: str, file: FileView, form: Form, **values: object) -> Response:
