@@ -75,6 +75,14 @@ def test_the_edge_is_the_wafers_if_known_and_else_the_scans(diameter, kept):
     assert result.warnings == ()
 
 
+@pytest.mark.parametrize("sides", [(0.09, 0.03), (0.03, 0.09)])
+@pytest.mark.parametrize("off", [0.0, 0.05])
+def test_a_rectangles_edge_is_excluded_from_each_side(sides, off):
+    strip = w.Points(w.square(31, 11).x + off, w.square(31, 11).y / 3)
+    rows = measure(*w.exact_pair(strip), Inputs(sample_size=sides, edge_exclusion=0.006)).comparison
+    assert (np.abs(rows.x - off).max(), np.abs(rows.y).max(), len(rows.x)) == pytest.approx((0.039, 0.009, 27 * 7))
+
+
 @pytest.mark.parametrize(
     ("scans", "inputs", "message"),
     [

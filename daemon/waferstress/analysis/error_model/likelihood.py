@@ -92,7 +92,7 @@ class Fit:
             pull @ part.covariance @ pull if used else 0.0
             for part, used in zip(self.parts, self.strengths, strict=True)
         ]
-        return np.asarray(self.strengths * (held + self.observed.count_beyond * relative))
+        return np.asarray(self.strengths * (np.array(held) + self.observed.count_beyond * relative))
 
     def improved(self, allowed: Flags) -> tuple[Floats, float]:
         """Better strengths by Newton's method, with only the allowed parts, and the gain that they promise."""

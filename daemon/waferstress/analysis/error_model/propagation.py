@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 from scipy.linalg import block_diag
+from scipy.sparse import diags_array
 
 from waferstress.analysis.fit.quadrics import LocalFit
 from waferstress.analysis.geometry.sites import Ints, Sparse
@@ -88,6 +89,9 @@ class Noise:
 def unit_variances(fit: LocalFit, root: Sparse) -> Floats:
     """The variance of each of `fit.components` at each site, under one source of unit size."""
     root = root if fit.average is None else fit.average @ root
+    if root.shape[1] > root.shape[0] and np.diff(root.tocsc().indptr).max() == 1:
+        # Each cause reaches one cell only, so one cause for each cell does as well.
+        root = diags_array(np.sqrt(root.power(2).sum(axis=1))).tocsr()
     matrices = fit.component_matrices()
     if fit.interpolate is None:
         return np.array([row_squares(matrix, root) for matrix in matrices])
@@ -99,7 +103,8 @@ def _between_discs(interpolate: Sparse, matrix: Sparse, root: Sparse) -> Floats:
 
     Neighbouring discs err together by about as much everywhere, so that is worked out at a few sites only.
     """
-    corner, share = (values.reshape(interpolate.shape[0], -1).T for values in (interpolate.indices, interpolate.data))
+    corner = interpolate.indices.reshape(interpolate.shape[0], -1).T
+    share = interpolate.data.reshape(interpolate.shape[0], -1).T
     deviation = np.sqrt(row_squares(matrix, root))[corner]
     few = np.linspace(0, corner.shape[1] - 1, _SITES_FOR_CORRELATION).astype(np.intp)
     felt = [

@@ -158,9 +158,10 @@ def fit_locally(
     most_gain = max(MOST_GAIN[dimensions], 4 * whole.imbalance / np.sqrt(sites.weight.sum())) / size**2
     rule = Rule(first, most_gain if radius is None else np.inf, max(MOST_IMBALANCE, whole.imbalance))
     matrix, radii = fit_discs(sites, centres, rule, slopes=slopes)
-    for count in range(2, blend + 1):
-        staggered = replace(rule, stagger=(count - 1) / blend)
-        matrix = (matrix * (1 - 1 / count) + fit_discs(sites, centres, staggered, slopes=slopes)[0] / count).tocsr()
+    if blend > 1:
+        for step in range(1, blend):
+            matrix = matrix + fit_discs(sites, centres, replace(rule, stagger=step / blend), slopes=slopes)[0]
+        matrix = matrix * (1 / blend)
     return LocalFit(whole, matrix, centres, radii, average, interpolate)
 
 
