@@ -29,7 +29,7 @@ def test_two_exports_become_result_files_and_the_exports_stay_as_they_were(fab):
         until(lambda: b"W01" in (fab.results_dir / "summary.csv").read_bytes())
         assert [file["name"] for file in fab.status()["rejected"]] == ["notes.csv"]
     assert fab.stresses() == [("W01", 200)]
-    assert sorted(path.name for path in folder.iterdir()) == ["points.csv", "report.html", "result.json"]
+    assert sorted(path.name for path in folder.iterdir()) == ["map.png", "points.csv", "report.html", "result.json"]
     assert {path: (path.read_bytes(), path.stat().st_mtime_ns) for path in fab.exports.iterdir()} == before
 
 

@@ -10,7 +10,7 @@ from waferstress.pipeline.running import TaskError
 
 T = TypeVar("T")
 _FIRST_PAUSE_SECONDS = 1.0
-_LONGEST_PAUSE_SECONDS = 300.0
+_LONGEST_PAUSE_SECONDS = 60.0
 
 
 @dataclass(frozen=True)
