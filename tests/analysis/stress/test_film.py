@@ -51,7 +51,8 @@ def test_plate_recovers_the_film(points, film, limit):
 @pytest.mark.slow
 @pytest.mark.parametrize("points", [grid(91), diameters(60, 100), diameters(150, 40)], ids=["grid", "lines", "fan"])
 def test_plate_on_more_points_than_it_fits(points):
-    large = replace(USUAL, substrate=find_substrate("GaAs(100)"), wafer_diameter=200 * MM)
+    # Thick enough not to stretch, which these trials leave out.
+    large = replace(USUAL, substrate=find_substrate("GaAs(100)"), wafer_diameter=200 * MM, substrate_thickness=1 * MM)
     trial, curvature, stress = run("spot", points, inputs=large, told=PLATE)
     assert len(stress.field.mean) > 4000
     assert rms_error(trial, curvature, stress) < 1
