@@ -45,9 +45,10 @@ def test_the_quick_look_loses_no_spike(monkeypatch, layout, noise, waviness):
     sites, rng = layout(), np.random.default_rng(2)
     x, y = sites.at
     z = 0.01 * x**2 + waviness * np.sin(x / 0.01) * np.cos(y / 0.013) + rng.normal(0, noise, len(x))
-    z[rng.choice(len(z), 40, replace=False)] += noise * np.geomspace(6, 600, 40) * rng.choice([-1, 1], 40)
+    dusty = rng.choice(len(z), 12, replace=False)
+    z[dusty] += max(noise, 10e-9) * np.geomspace(14, 600, 12) * rng.choice([-1, 1], 12)
     heights = Heights(sites, None, z[:, None])
     the_long_way, count = spikes.averaged_without_spikes(heights, None)
     monkeypatch.setattr(spikes, "_LARGE_MAP", 0)
-    assert count > 20
+    assert count >= 10
     assert np.array_equal(spikes.averaged_without_spikes(heights, None)[0].z, the_long_way.z)

@@ -64,13 +64,17 @@ def _among_sites(heights: Heights, lowest: float) -> Flags:
         if not height.any():
             break
         # In a small scan the spikes spoil most predictions, so the scan's noise is judged without them.
-        rest = unpredicted(heights[left[height == 0]])
-        noise = _MEDIAN_TO_SIGMA * np.median(np.abs(rest)) if len(rest) else noise
+        if not _is_large_map(heights) and len(rest := unpredicted(heights[left[height == 0]])):
+            noise = _MEDIAN_TO_SIGMA * float(np.median(np.abs(rest)))
         found = np.minimum(height, 1.5 * score[left]) > STANDS_OUT * noise
         if not found.any():
             break
         spike[left[found]] = True
     return spike
+
+
+def _is_large_map(heights: Heights) -> bool:
+    return heights.lines is None and len(heights) > _LARGE_MAP
 
 
 def _misses(heights: Heights, lowest: float) -> tuple[Floats, Floats, float]:
@@ -81,7 +85,7 @@ def _misses(heights: Heights, lowest: float) -> tuple[Floats, Floats, float]:
     miss, score, noise = np.zeros(len(heights)), np.zeros(len(heights)), None
     for own, sites in heights.parts():
         z, looked_at = heights.z[own, 0], np.arange(len(sites))
-        if heights.lines is None and len(sites) > _LARGE_MAP and len(scores := unpredicted(heights)):
+        if _is_large_map(heights) and len(scores := unpredicted(heights)):
             noise = _MEDIAN_TO_SIGMA * float(np.median(np.abs(scores)))
             least_spike = np.maximum(lowest * np.sqrt(sites.weight), STANDS_OUT * noise)
             looked_at = np.flatnonzero(in_rough_cells(sites, z, least_spike / 2))
