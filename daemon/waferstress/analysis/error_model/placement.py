@@ -21,8 +21,8 @@ USUAL = np.array([0.3 * MM, 0.3 * MM, np.radians(1)])
 """A shift along x and y, and a turn, that are about as likely as each other. They are the units of a move."""
 LARGEST = 8.0
 """The largest standard deviation of a move that is considered, in those units."""
-LEAST_EVIDENCE = 3.0
-"""More than for an error, since a move that is found changes the result and not only its uncertainty."""
+LEAST_EVIDENCE = (3.0, 4.5, 4.5)
+"""By group. More than for an error, since a move that is found changes the result and not only its uncertainty."""
 WHOLE, LINE_SHIFTS, LINE_TURNS = range(3)
 """The groups of moves. Each has one strength."""
 
@@ -69,8 +69,11 @@ class Moves:
 
     def parts(self, in_modes: Floats) -> list[Part]:
         """One for each group, from (modes, moves) their effects."""
-        groups = (in_modes[:, self.group == group] for group in np.unique(self.group))
-        return [Part(columns @ columns.T, strongest=LARGEST**2, least_evidence=LEAST_EVIDENCE) for columns in groups]
+        groups = {int(group): in_modes[:, self.group == group] for group in np.unique(self.group)}
+        return [
+            Part(columns @ columns.T, strongest=LARGEST**2, least_evidence=LEAST_EVIDENCE[group])
+            for group, columns in groups.items()
+        ]
 
     def travel(self, sizes: Floats) -> float:
         """How far these moves carry the scan's rim, at most."""

@@ -47,8 +47,8 @@ def most_likely(fit: Fit) -> Fit:
 
 def without_needless_parts(fit: Fit) -> Fit:
     """Takes the last step from near the top, without the parts that the others can stand in for."""
-    kept, others = _next_step(fit)[0] > 0, ~np.eye(len(fit.parts), dtype=bool)
-    best = _uphill(fit, fit.improved(kept)[0]) or fit
+    best = _uphill(fit, _next_step(fit)[0]) or fit
+    kept, others = best.strengths > 0, ~np.eye(len(fit.parts), dtype=bool)
     promised = {part: fit.improved(kept & others[part])[1] for part in np.flatnonzero(kept)[1:]}
     for part in sorted(promised, key=lambda part: -promised[part]):
         least = fit.parts[part].least_evidence
