@@ -6,7 +6,7 @@ import shutil
 
 import pytest
 
-from tests.fab import FOLDER_SOURCE
+from tests.fab import FOLDER_SOURCE, codes
 from tests.scans import scan
 
 SOURCES = FOLDER_SOURCE + '[[sources]]\nname = "eye"\nkind = "folder"\npath = "thickness"\nholds = "thicknesses"\n'
@@ -96,3 +96,36 @@ def test_a_map(fab):
     fab.take_wafer("W01")
     assert fab.stresses() == [("W01", 400)]
     assert fab.results()[0]["inputs"]["film_thickness_map"]
+
+
+@pytest.mark.parametrize(("nm", "is_doubted_at_once"), [(100, True), (300, False)])
+def test_a_list_that_is_overwritten_for_the_next_layer_is_doubted(fab, nm, is_doubted_at_once):
+    fab.take("pre.csv", scan("W01", "pre"))
+    fab.take("oxide.csv", scan("W01", "post", step="oxide", film_thickness=""))
+    save(fab, "W01,500")
+    save(fab, f"W01,{nm}")
+    assert fab.results()[0]["trusted"] != is_doubted_at_once
+    fab.take("metal.csv", scan("W01", "post", 16, step="metal", film_thickness=""))
+    assert (codes(fab.results()[0]), fab.results()[0]["trusted"]) == (["thickness_doubtful"], False)
+    fab.command("reprocess", "W01", "--step", "oxide", "--film-thickness", "500nm")
+    assert (fab.results()[0]["trusted"], codes(fab.results()[0])) == (True, [])
+
+
+def test_a_thickness_that_is_far_from_the_headers_is_doubted(fab):
+    fab.take_wafer("W01")
+    save(fab, "W01,100")
+    assert (fab.stresses(), codes(fab.results()[0])) == ([("W01", 1000)], ["thickness_doubtful"])
+
+
+def test_a_mended_id_takes_the_thickness_along_and_a_half_written_row_leaves_no_trace(fab):
+    for wafer in ("W01", "W02", "W03"):
+        fab.take_wafer(wafer, film_thickness="")
+    fab.take("list.csv", b"wafer,thickness (nm)\nW01,250\nW03,50", source="eye")
+    save(fab, "W01,250", "W03,500")
+    save(fab, "W02,250", "W03,500")
+    found = {result["wafer_id"]: (result["inputs"]["film_thickness_nm"], result["trusted"]) for result in fab.results()}
+    assert found == {"W01": (None, True), "W02": (250, True), "W03": (500, True)}
+    before = fab.results()
+    (fab.data_dir / "ledger.sqlite").unlink()
+    fab.take()
+    assert fab.results() == before

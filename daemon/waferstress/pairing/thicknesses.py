@@ -8,6 +8,7 @@ from datetime import timedelta
 SAME_VISIT = timedelta(days=30)
 """A thickness that names no lot is not for scans that arrived longer than this before or after it."""
 _REMEASURED_WITHIN = 0.2
+_FAR_FACTOR = 2.5
 
 
 @dataclass(frozen=True)
@@ -53,9 +54,19 @@ def place(new: Measurement, films: Sequence[Film], films_to_come: int) -> int | 
         return Unplaced(f"fits several films: {'; '.join(names)}. Name its lot or step, or enter it for the result.")
     [index] = candidates
     for old in films[index].measurements[-1:]:
-        if old.file != new.file and not math.isclose(old.metres, new.metres, rel_tol=_REMEASURED_WITHIN):
+        if old.file != new.file and not is_remeasured(old.metres, new.metres):
             return Unplaced(
                 f"fits only a film that has quite another one from {old.file}, so it is kept for the next "
                 "film. If it is for this one, enter it for the result."
             )
     return index
+
+
+def is_remeasured(old: float, new: float) -> bool:
+    """Whether two thicknesses are as close as two measurements of one film."""
+    return math.isclose(old, new, rel_tol=_REMEASURED_WITHIN)
+
+
+def is_far_from(old: float, new: float) -> bool:
+    """Whether a thickness is further from another than a film ever is from its target."""
+    return max(old, new) > _FAR_FACTOR * min(old, new) * (1 + 1e-9)

@@ -102,9 +102,7 @@ class Reader:
             found = {"reason": f"{error}{place}".encode(errors="backslashreplace").decode()}
         except TaskError as error:  # With no reader noted, it is tried again at the next start.
             found = {"reason": f"{arrival.name}: it could not be read, because {error}", "reader": ""}
-        growth = parts_and_wholes(
-            self.store, arrival, only_rejected=not found.keys().isdisjoint({"table", "thicknesses"})
-        )
+        growth = parts_and_wholes(self.store, arrival, only_rejected="table" in found)
         return event.model_copy(update={**found, "growth": tuple(growth)})
 
     def _facts(self, arrival: Arrival, options: ReadOptions, labels: Labels | None) -> Facts:

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from datetime import timedelta
 from functools import cache, cached_property
 
-from waferstress.inputs import Caution
 from waferstress.pairing.films import films_of
 from waferstress.pairing.manager import pair_scans
 from waferstress.pairing.values import KnownScan, Pair, Rules, Waiting
 from waferstress.pipeline.scan_manager.corrections import Corrections
+from waferstress.pipeline.scan_manager.doubts import same_scan, thickness_doubtful
 from waferstress.settings.model import Settings
 from waferstress.store.events import Corrected, Decision, Paired
 from waferstress.store.ledger import Ledger, scans, scopes
@@ -68,9 +68,7 @@ def pair_scope(db: Ledger, scope: Scope, rules_of: RulesOf) -> Pairing:
     unsettled |= {scan.wafer_key for pair in pairs for scan in pair.pre if not is_inside(scan)}
     if wafers := unsettled & {scan.wafer_key for scan in known if not is_inside(scan)}:
         return pair_scope(db, scopes.scope_around(db, [*scope.groups, *((wafer, None) for wafer in wafers)]), rules_of)
-    if twins := scans.twins_in(db, scope):
-        pairs = [_minding_twins(pair, twins) for pair in pairs]
-    return Pairing(scope, stored, corrections, pairs, waiting)
+    return _with_doubts(Pairing(scope, stored, corrections, pairs, waiting), scans.twins_in(db, scope))
 
 
 def pairing_rules(settings: Settings) -> RulesOf:
@@ -91,12 +89,13 @@ def _by_hand(decisions: Sequence[Decision]) -> list[tuple[str | None, str]]:
     return [(None if each.undo else each.pre, each.post) for each in decisions if isinstance(each, Paired)]
 
 
-def _minding_twins(pair: Pair, twins: Mapping[str, KnownScan]) -> Pair:
-    for scan in (*pair.post, *pair.pre, *pair.before_step):
-        if twin := twins.get(scan.id):
-            message = (
-                f"The {scan.phase} scan {scan.name} has the very same points as {twin.name} ({twin.id}) of wafer "
-                f"{twin.wafer_id}, so one of the two has the wrong ID. Withdraw that one."
-            )
-            return replace(pair, warnings=(*pair.warnings, Caution("same_scan", message)))
-    return pair
+def _with_doubts(pairing: Pairing, twins: Mapping[str, KnownScan]) -> Pairing:
+    if not twins and not pairing.corrections.has_measurements:
+        return pairing
+    corrections = [pairing.corrections_of(pair.post) for pair in pairing.pairs]
+    unmeasured = [pair for pair, made in zip(pairing.pairs, corrections, strict=True) if not any(c.row for c in made)]
+    pairs = [
+        replace(pair, warnings=(*pair.warnings, *same_scan(pair, twins), *thickness_doubtful(pair, made, unmeasured)))
+        for pair, made in zip(pairing.pairs, corrections, strict=True)
+    ]
+    return replace(pairing, pairs=pairs)

@@ -69,7 +69,9 @@ CREATE TABLE thicknesses (
     lot_key TEXT,
     step_key TEXT,
     entry TEXT NOT NULL,
-    open INTEGER NOT NULL DEFAULT 1
+    open INTEGER NOT NULL,
+    arrival TEXT NOT NULL,           -- the latest save that had it
+    retracted INTEGER NOT NULL DEFAULT 0  -- it was half-written, or stood under a mistyped ID
 );
 CREATE INDEX thicknesses_by_file ON thicknesses (source, name, wafer_key);
 CREATE INDEX thicknesses_open ON thicknesses (wafer_key) WHERE open;

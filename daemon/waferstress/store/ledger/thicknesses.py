@@ -26,22 +26,47 @@ def add_file(db: Ledger, arrival: str, rows: Iterable[ThicknessRow]) -> None:
     query = "SELECT source, name, coalesce(restored_at, received_at) FROM arrivals WHERE id = ?"
     file = tuple(db.execute(query, (arrival,)).fetchone())
     db.execute("DELETE FROM thicknesses WHERE source = ? AND name = ? AND wafer_key IS NULL", file[:2])
+    new_rows, previous_save = [], None
     for row in rows:
         entry = row.model_dump_json(exclude_defaults=True)
         keys = [label_key(label) if label and not row.fault else None for label in (row.wafer_id, row.lot, row.step)]
         earlier = db.execute(
-            "SELECT id, entry FROM thicknesses WHERE source = ? AND name = ? AND wafer_key = ? AND lot_key IS ?"
-            " AND step_key IS ? ORDER BY rowid DESC",
+            "SELECT id, entry, arrival, retracted FROM thicknesses WHERE source = ? AND name = ? AND wafer_key = ?"
+            " AND lot_key IS ? AND step_key IS ? ORDER BY rowid DESC",
             (*file[:2], *keys),
         ).fetchone()
-        if earlier and earlier["entry"] == entry:
+        if earlier and earlier["entry"] == entry and not earlier["retracted"]:
+            previous_save = earlier["arrival"]
+            db.execute("UPDATE thicknesses SET arrival = ? WHERE id = ?", (arrival, earlier["id"]))
             continue
         if earlier:
             close(db, earlier["id"])
+            if db.execute(
+                "SELECT 1 FROM growth WHERE part = ? AND whole = ?", (earlier["arrival"], arrival)
+            ).fetchone():
+                _retract(db, earlier["id"])
+        else:
+            new_rows.append(row)
         row_id = short_id(*file[:2], entry, earlier and earlier["id"])
-        insert = "INSERT OR IGNORE INTO thicknesses VALUES (?, ?, ?, ?, ?, ?, ?, ?, ? NOT IN dismissed)"
-        db.execute(insert, (row_id, *file, *keys, entry, row_id))
+        insert = "INSERT OR IGNORE INTO thicknesses VALUES (?, ?, ?, ?, ?, ?, ?, ?, ? NOT IN dismissed, ?, FALSE)"
+        db.execute(insert, (row_id, *file, *keys, entry, row_id, arrival))
         scopes.mark_unplanned(db, [(keys[0], keys[1])])
+    if previous_save and previous_save != arrival:
+        # Other rows have stayed, so the list was edited. A value that has moved to new labels had the wrong ones.
+        query = "SELECT id, entry FROM thicknesses WHERE source = ? AND name = ? AND arrival = ?"
+        for row_id, entry in db.execute(query, (*file[:2], previous_save)).fetchall():
+            if any(row.choices == ThicknessRow.model_validate_json(entry).choices for row in new_rows):
+                _retract(db, row_id)
+
+
+def _retract(db: Ledger, row_id: str) -> None:
+    """Take a row that should never have been there away from its film."""
+    close(db, row_id)
+    db.execute("UPDATE thicknesses SET retracted = TRUE WHERE id = ?", (row_id,))
+    given = "FROM decisions WHERE json_extract(event, '$.row') = ?"
+    for (scan_id,) in db.execute(f"SELECT subject {given}", (row_id,)).fetchall():
+        scopes.mark_scan_unplanned(db, scan_id)
+    db.execute(f"DELETE {given}", (row_id,))
 
 
 def close(db: Ledger, row_id: str) -> None:
