@@ -14,7 +14,7 @@ from waferstress.results.pending import Pending
 from waferstress.results.row import Row
 from waferstress.store.ledger import Ledger, current_results, excerpts, outstanding, reading
 
-MOST_RESULTS = 100
+MOST_RESULTS = 75
 _MOST_FOR_A_SERIES = 10
 """How many results a series counts as. It takes one line of the page, but all its rows are read."""
 _BASELINE_RESULTS = 200
