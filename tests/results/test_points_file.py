@@ -23,5 +23,6 @@ def test_a_number_is_written_to_its_columns_digits_and_no_more(size, sign):
 
 def test_what_is_unknown_is_empty_and_no_row_is_lost_between_blocks():
     table = rows(x_mm=np.arange(10_000), a=[np.nan, -0.0] * 5000, b=[np.inf, np.nan] * 5000)
-    assert table[:3] == [["x_mm", "a", "b"], ["0.0", "", ""], ["1.0", "0.0", ""]]
+    assert table[:3] == [["x_mm", "a", "b"], ["0", "", ""], ["1", "0", ""]]
+    assert rows(a=[90, 10.05], b=[100.5, 100])[1:] == [["90", "100.5"], ["10.05", "100"]]
     assert [float(row[0]) for row in table[1:]] == list(range(10_000))

@@ -17,7 +17,9 @@ def points_csv(points: Mapping[str, Floats]) -> bytes:
     for start in range(0, len(table), _ROWS_AT_ONCE):
         # JSON's writer prints a number several times as fast as Python does, and its rows are nearly CSV.
         rows = to_json(table[start : start + _ROWS_AT_ONCE].tolist(), inf_nan_mode="null")
-        blocks.append(rows[2:-1].replace(b"],[", b"\n").replace(b"]", b"\n").translate(None, b"nul"))
+        # The last row gets a comma after it like the others, and a whole number loses its ".0".
+        rows = (rows[1:-1] + b",").replace(b".0,", b",").replace(b".0]", b"]").replace(b"],", b"\n")
+        blocks.append(rows.translate(None, b"[nul"))
     return b"".join(blocks)
 
 
