@@ -61,7 +61,10 @@ def test_it_does_on_other_wafers_films_and_tools(substrate, diameter, thickness,
     assert_true(analysed(loaded(-0.85, substrate, diameter, thickness, bow_before=-0.1, pattern=pattern), tool))
 
 
-@pytest.mark.parametrize(("film_change", "on_back"), [("deposited", True), ("removed", False), ("removed", True)])
+@pytest.mark.parametrize(
+    ("film_change", "on_back"),
+    [("removed", True), pytest.param("deposited", True, marks=slow), pytest.param("removed", False, marks=slow)],
+)
 def test_a_film_may_be_removed_or_lie_on_the_back(film_change, on_back):
     wafer = loaded(0.6, bow_before=0.2, pattern=Pattern.RADIAL)
     assert_true(analysed(replace(wafer, film=replace(wafer.film, on_back=on_back)), TOOL, film_change=film_change))
@@ -78,6 +81,7 @@ def test_stoney_turns_every_sign_and_no_uncertainty(told):
     assert film_sign(Inputs(film_change="removed", film_side="back")) == 1
 
 
+@slow
 def test_the_fourfold_pattern_of_a_bowed_crystal_is_not_taken_for_the_errors_of_a_few_lines():
     wafer = loaded(1.05, diameter=150 * MM, thickness=300 * UM, seed=4)
     assert_true(analysed(wafer, Tool(lines=4, reach=0.7, errors=REAL_TOOL)))
@@ -137,6 +141,7 @@ def test_a_wafer_that_was_bowed_before_buckles_sooner():
     assert "near_buckling" in analysed(loaded(1.0, bow_before=0.4), TOOL, model="stoney").warnings
 
 
+@slow
 def test_an_inversion_that_does_not_settle_is_told(monkeypatch):
     monkeypatch.setattr(inversion, "_MOST_ROUNDS", 1)
     assert "plate_unsettled" in analysed(loaded(1.0), Tool(lines=6, reach=0.45)).warnings
@@ -169,6 +174,7 @@ def test_a_thick_film_is_allowed_for_by_plate_and_sized_by_stoney():
     assert analysed(Wafer("W", Film(5 * MPA, 10 * UM)), TOOL, model="stoney").warnings == {}
 
 
+@slow
 def test_a_very_thick_film_needs_its_modulus():
     wafer = Wafer("W", Film(1 * MPA, 210 * UM))
     unknown, stiff = analysed(wafer, TOOL), analysed(wafer, TOOL, film_modulus=180.4 * GPA)
@@ -181,8 +187,8 @@ def test_a_very_thick_film_needs_its_modulus():
     ("wafer", "tool", "model", "codes"),
     [
         (Wafer("W"), TOOL, "stoney", []),
-        (loaded(0.4), TOOL, "plate", []),
-        (Wafer("W", Film(5 * MPA, 60 * UM)), TOOL, "plate", []),
+        pytest.param(loaded(0.4), TOOL, "plate", [], marks=slow),
+        pytest.param(Wafer("W", Film(5 * MPA, 60 * UM)), TOOL, "plate", [], marks=slow),
         (Wafer("W", Film(pattern=Pattern.DIRECTED)), TOOL, "plate", []),
         (loaded(0.4), Tool(lines=2), "stoney", ["large_deflection"]),
     ],

@@ -59,10 +59,12 @@ def test_plate_on_more_points_than_it_fits(points):
     assert (stress.field.mean_uncertainty > 0).all()
 
 
+@pytest.mark.slow
 def test_plate_on_heights_without_noise():
     assert rms_error(*run("radial", noise=0, told=PLATE)) < 0.01
 
 
+@pytest.mark.slow
 def test_plate_leaves_the_lines_offsets_in_when_told_to():
     assert rms_error(*run(told={**PLATE, "level_lines": False})) > 10 * rms_error(*run(told=PLATE))
 

@@ -30,7 +30,7 @@ def test_a_rectangles_polynomials_are_orthonormal():
 
 
 @pytest.mark.parametrize("tool", [GRID, Tool(lines=1), Tool(lines=4)], ids=["map", "line", "lines"])
-@pytest.mark.parametrize("model", ["stoney", "auto"])
+@pytest.mark.parametrize("model", ["auto", pytest.param("stoney", marks=pytest.mark.slow)])
 def test_a_coupon_under_a_wafers_recipe_is_not_given_the_wafers_error(tool, model):
     outcome = analysed(COUPON, tool, model=model, **AS_A_WAFER)
     assert list(outcome.warnings) == ["sample_size_unclear"]
@@ -68,7 +68,7 @@ def test_a_piece_that_really_stretches_is_still_told():
 @pytest.mark.parametrize(
     ("sides", "tool"),
     [
-        ((50 * MM, 25 * MM), GRID),
+        ((50 * MM, 25 * MM), Tool("grid", points=11)),
         pytest.param((30 * MM, 30 * MM), Tool(), marks=pytest.mark.slow),
         pytest.param((12 * MM, 70 * MM), Tool("grid", points=25), marks=pytest.mark.slow),
         pytest.param((150 * MM, 100 * MM), Tool("grid", points=101), marks=pytest.mark.slow),

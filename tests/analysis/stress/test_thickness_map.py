@@ -15,6 +15,7 @@ from waferstress_drivers.simulator.wafer import Film, Wafer
 
 WAFER = Wafer("W", Film(thinning=0.2))
 TOOL = Tool(lines=6, points=31)
+slow = pytest.mark.slow
 
 
 def rings(*counts, radius=47 * MM):
@@ -45,7 +46,11 @@ def interpolated(measured, diameter=100 * MM):
     return local_thickness(measured, without_a_map().curvature.comparison, Inputs(wafer_diameter=diameter))
 
 
-@pytest.mark.parametrize("sites", [rings(4), rings(4, 4), rings(8, 16, 24), dense(5000)], ids=len)
+@pytest.mark.parametrize(
+    "sites",
+    [rings(4), pytest.param(rings(4, 4), marks=slow), rings(8, 16, 24), pytest.param(dense(5000), marks=slow)],
+    ids=len,
+)
 def test_the_map_takes_the_thicknesss_pattern_out_of_the_stress(sites):
     outcome = analysed(WAFER, TOOL, film_thickness_map=thickness_map(sites))
     summary = outcome.stress.field.summary
@@ -86,7 +91,7 @@ def test_where_the_map_ends_is_told():
     assert analysed(WAFER, TOOL, film_thickness_map=thickness_map(rings(8, 16, 24))).warnings == {}
 
 
-@pytest.mark.parametrize("wrong", [5 * NM, 780 * NM, 5000 * NM])
+@pytest.mark.parametrize("wrong", [780 * NM, pytest.param(5 * NM, marks=slow), pytest.param(5000 * NM, marks=slow)])
 def test_a_failed_reading_is_left_out_and_told(wrong):
     sites = rings(8, 16, 24)
     thickness = true_thickness(sites)
