@@ -24,7 +24,7 @@ from waferstress.pipeline.intake import receive
 from waferstress.pipeline.publisher import ReportWriter, WaferPageWriter
 from waferstress.pipeline.reader import Reader
 from waferstress.settings.load import load_settings
-from waferstress.store.ledger import stale_pages
+from waferstress.store.ledger.of_results import stale_pages
 from waferstress.store.presence import claim
 from waferstress.store.store import Store
 from waferstress_drivers.simulator.tool import Tool

@@ -11,7 +11,8 @@ from typing import Any
 
 import psutil
 
-from waferstress.store.ledger import outstanding, reading
+from waferstress.store.ledger import reading
+from waferstress.store.ledger.of_results import outstanding
 
 COMMAND = str(Path(sys.executable).with_name("waferstress"))
 SETTLE_SECONDS = 0.2

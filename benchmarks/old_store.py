@@ -23,8 +23,9 @@ from waferstress.results.folders import checksums
 from waferstress.runtime.sources import build_sources
 from waferstress.settings.load import load_settings
 from waferstress.store.events import Read, Received, Saved, short_id
-from waferstress.store.ledger import jobs, revisions, scopes, stale_pages
-from waferstress.store.ledger.states import Report
+from waferstress.store.ledger.of_results import jobs, revisions, stale_pages
+from waferstress.store.ledger.of_results.states import Report
+from waferstress.store.ledger.of_scans import scopes
 from waferstress.store.store import Store, now
 from waferstress_drivers.simulator.tool import Tool
 from waferstress_drivers.simulator.wafer import Wafer

@@ -6,7 +6,7 @@ import random
 import pytest
 
 from waferstress.store.archive import Archive
-from waferstress.store.ledger import arrivals, scopes
+from waferstress.store.ledger.of_scans import arrivals, scopes
 
 SETTINGS = '[analysis]\nsubstrate = "Si(100)"\nsubstrate_thickness = "525 um"\nfilm_thickness = "500 nm"'
 HEADINGS = "Wafer ID,Phase,Date,Angle (deg),Temperature (C),Radius (m)\n"

@@ -27,4 +27,8 @@ def test_it_opens_whole_with_its_decisions(tmp_path, ledger):
     assert all(result in saved and result["trusted"] for result in fab.results())
     assert fab.results()[-1]["confirmed"]["by"] == "operator1"
     status = fab.status()
-    assert ([item["wafer_id"] for item in status["waiting"]], status["rejected"], status["problems"]) == (["W99"], [], [])
+    assert ([item["wafer_id"] for item in status["waiting"]], status["rejected"], status["problems"]) == (
+        ["W99"],
+        [],
+        [],
+    )

@@ -7,7 +7,8 @@ import pytest
 from waferstress.errors import InputError, NewerFormatError, StoreError
 from waferstress.pipeline.intake import receive
 from waferstress.queries.status import service_status
-from waferstress.store.ledger import arrivals, reading
+from waferstress.store.ledger import reading
+from waferstress.store.ledger.of_scans import arrivals
 from waferstress.store.store import Store
 from waferstress_drivers.source import Delivery
 

@@ -6,9 +6,10 @@ from waferstress.errors import ConflictError, InputError
 from waferstress.inputs import Confirmation
 from waferstress.results.trust import doubts, is_trusted
 from waferstress.store.events import Confirmed
-from waferstress.store.ledger import Ledger, current_results, revisions
-from waferstress.store.ledger.current_results import Filter
-from waferstress.store.ledger.revisions import Entry
+from waferstress.store.ledger import Ledger
+from waferstress.store.ledger.of_results import current_results, revisions
+from waferstress.store.ledger.of_results.current_results import Filter
+from waferstress.store.ledger.of_results.revisions import Entry
 from waferstress.store.store import now
 
 

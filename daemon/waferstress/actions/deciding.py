@@ -15,9 +15,11 @@ from waferstress.pipeline.running import Run, TaskError
 from waferstress.pipeline.scan_manager import Planner
 from waferstress.results.result import Document
 from waferstress.store.events import Event, Planned
-from waferstress.store.ledger import Ledger, current_results, revisions, scopes
-from waferstress.store.ledger.decisions import history_version
-from waferstress.store.ledger.states import Progress
+from waferstress.store.ledger import Ledger
+from waferstress.store.ledger.of_results import current_results, revisions
+from waferstress.store.ledger.of_results.states import Progress
+from waferstress.store.ledger.of_scans import scopes
+from waferstress.store.ledger.of_scans.decisions import history_version
 from waferstress.store.store import now
 
 _BYTES_TO_KEEP = 200_000_000

@@ -14,7 +14,8 @@ from waferstress.errors import StoreError
 from waferstress.queries.results import current_rows
 from waferstress.results.folders import SUMMARY_FILE
 from waferstress.results.row import Row
-from waferstress.store.ledger import outstanding, reading
+from waferstress.store.ledger import reading
+from waferstress.store.ledger.of_results import outstanding
 from waferstress.store.store import now
 from waferstress.units import MPA
 from waferstress_drivers.simulator.cycle import measure_cycle

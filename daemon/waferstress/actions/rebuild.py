@@ -11,9 +11,10 @@ from waferstress.pipeline.scan_manager import apply_settings
 from waferstress.results.folders import intact_files
 from waferstress.results.result import REPORT_FILE
 from waferstress.store.events import Read, Received
-from waferstress.store.ledger import jobs, progress, revisions, stale_pages
+from waferstress.store.ledger import progress
 from waferstress.store.ledger.connection import ledger_path, unmatched_path
-from waferstress.store.ledger.states import Progress, Report
+from waferstress.store.ledger.of_results import jobs, revisions, stale_pages
+from waferstress.store.ledger.of_results.states import Progress, Report
 from waferstress_drivers.source import Delivery
 
 

@@ -9,8 +9,9 @@ from waferstress.errors import InputError
 from waferstress.formats.options import ReadOptions
 from waferstress.pipeline.reader import Reader
 from waferstress.store.events import Facts, Labels, Relabelled
-from waferstress.store.ledger import Ledger, arrivals, decisions, scans
-from waferstress.store.ledger.arrivals import Arrival
+from waferstress.store.ledger import Ledger
+from waferstress.store.ledger.of_scans import arrivals, decisions, scans
+from waferstress.store.ledger.of_scans.arrivals import Arrival
 from waferstress.store.store import now
 
 __all__ = ["Labels", "relabel"]

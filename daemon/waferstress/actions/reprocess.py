@@ -16,8 +16,9 @@ from waferstress.pipeline.scan_manager.setups import setup_of
 from waferstress.recipes import Choices, Setup
 from waferstress.scan import label_key
 from waferstress.store.events import Corrected
-from waferstress.store.ledger import arrivals, current_results, decisions, revisions, scopes
-from waferstress.store.ledger.states import Progress
+from waferstress.store.ledger.of_results import current_results, revisions
+from waferstress.store.ledger.of_results.states import Progress
+from waferstress.store.ledger.of_scans import arrivals, decisions, scopes
 from waferstress.store.store import now
 from waferstress.version import VERSION
 

@@ -8,8 +8,10 @@ from waferstress.actions.workspace import Workspace
 from waferstress.errors import InputError
 from waferstress.scan import Phase
 from waferstress.store.events import Dismissed, Paired, Withdrawn
-from waferstress.store.ledger import Ledger, decisions, outstanding, scans
-from waferstress.store.ledger.scans import StoredScan
+from waferstress.store.ledger import Ledger
+from waferstress.store.ledger.of_results import outstanding
+from waferstress.store.ledger.of_scans import decisions, scans
+from waferstress.store.ledger.of_scans.scans import StoredScan
 from waferstress.store.store import now
 
 

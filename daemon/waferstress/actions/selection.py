@@ -16,7 +16,9 @@ from waferstress.pipeline.scan_manager.thicknesses import describe_film
 from waferstress.results.series import MIN_POINTS
 from waferstress.scan import label_key
 from waferstress.store.events import Planned
-from waferstress.store.ledger import Ledger, revisions, scans, scopes
+from waferstress.store.ledger import Ledger
+from waferstress.store.ledger.of_results import revisions
+from waferstress.store.ledger.of_scans import scans, scopes
 
 _HARMLESS = {"film_thickness_tolerance", "stress_limits_mpa"}
 """Inputs about a film that can't change its stress, and so may go to several."""

@@ -14,7 +14,7 @@ from waferstress.pairing.values import agree
 from waferstress.recipes import Choices
 from waferstress.scan import label_key
 from waferstress.store.events import Read, Received
-from waferstress.store.ledger import wafers
+from waferstress.store.ledger.of_scans import wafers
 from waferstress.store.store import now
 
 

@@ -16,8 +16,8 @@ from waferstress.pipeline.worker import Worker
 from waferstress.runtime.sandbox import Sandbox
 from waferstress.settings.model import Settings
 from waferstress.store.archive import Archive
-from waferstress.store.ledger import jobs, revisions
-from waferstress.store.ledger.states import Progress
+from waferstress.store.ledger.of_results import jobs, revisions
+from waferstress.store.ledger.of_results.states import Progress
 from waferstress.store.presence import is_running
 from waferstress.store.store import Store
 

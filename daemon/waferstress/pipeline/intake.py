@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 
 from waferstress.errors import StoreError, explain
 from waferstress.store.events import Received
-from waferstress.store.ledger import arrivals
+from waferstress.store.ledger.of_scans import arrivals
 from waferstress.store.store import Store, now
 from waferstress_drivers.source import Delivery, Health, NotKeptError
 

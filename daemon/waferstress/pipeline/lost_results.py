@@ -9,8 +9,8 @@ from pathlib import Path
 from waferstress.results.folders import checksums
 from waferstress.results.result import RESULT_FILE, to_json
 from waferstress.store.events import Planned
-from waferstress.store.ledger import current_results, jobs, revisions
-from waferstress.store.ledger.jobs import Job
+from waferstress.store.ledger.of_results import current_results, jobs, revisions
+from waferstress.store.ledger.of_results.jobs import Job
 from waferstress.store.store import Store, now
 from waferstress.version import VERSION
 

@@ -13,8 +13,9 @@ from waferstress.results.result import RESULT_FILE, Document, load_document
 from waferstress.results.trust import is_trusted
 from waferstress.settings.model import Settings
 from waferstress.store.events import Saved, short_id
-from waferstress.store.ledger import jobs, progress
-from waferstress.store.ledger.jobs import Job
+from waferstress.store.ledger import progress
+from waferstress.store.ledger.of_results import jobs
+from waferstress.store.ledger.of_results.jobs import Job
 from waferstress.store.store import Store
 from waferstress.version import VERSION
 

@@ -9,8 +9,9 @@ from waferstress.pipeline.publisher import contents
 from waferstress.reports.values import StoredResult
 from waferstress.results.result import Document
 from waferstress.results.row import Row
-from waferstress.store.ledger import current_results, reading, revisions, series
-from waferstress.store.ledger.current_results import Filter
+from waferstress.store.ledger import reading
+from waferstress.store.ledger.of_results import current_results, revisions, series
+from waferstress.store.ledger.of_results.current_results import Filter
 
 __all__ = ["Filter", "current_rows", "documents", "filter_from", "search", "series_folder", "stored_result"]
 

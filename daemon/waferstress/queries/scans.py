@@ -8,9 +8,11 @@ from typing import Literal
 from waferstress.pairing.similar import similar_ids
 from waferstress.pairing.values import KnownScan, agree, are_strangers, same_line
 from waferstress.store.events import Facts, Labels, Paired
-from waferstress.store.ledger import Ledger, arrivals, decisions, outstanding, reading, scans, wafers
-from waferstress.store.ledger.arrivals import Arrival
-from waferstress.store.ledger.scopes import Scope
+from waferstress.store.ledger import Ledger, reading
+from waferstress.store.ledger.of_results import outstanding
+from waferstress.store.ledger.of_scans import arrivals, decisions, scans, wafers
+from waferstress.store.ledger.of_scans.arrivals import Arrival
+from waferstress.store.ledger.of_scans.scopes import Scope
 
 _LOTS_TO_OFFER = 5
 

@@ -12,7 +12,8 @@ from waferstress.pipeline.publisher.contents import series_links
 from waferstress.reports.values import Excerpt, SeriesLink
 from waferstress.results.pending import Pending
 from waferstress.results.row import Row
-from waferstress.store.ledger import Ledger, current_results, excerpts, outstanding, reading
+from waferstress.store.ledger import Ledger, reading
+from waferstress.store.ledger.of_results import current_results, excerpts, outstanding
 
 MOST_RESULTS = 75
 _MOST_FOR_A_SERIES = 10

@@ -8,8 +8,9 @@ from typing import Any
 
 from waferstress.errors import StoreError
 from waferstress.settings.load import fingerprint
-from waferstress.store.ledger import outstanding, progress, reading
+from waferstress.store.ledger import progress, reading
 from waferstress.store.ledger.connection import unmatched_path
+from waferstress.store.ledger.of_results import outstanding
 from waferstress.store.presence import is_running, read_health
 
 _LEAST_FREE_MB = 50

@@ -7,7 +7,8 @@ from typing import Any
 from waferstress.errors import InputError
 from waferstress.pairing.similar import similar_ids
 from waferstress.pipeline.publisher.contents import History, history_of
-from waferstress.store.ledger import reading, wafers
+from waferstress.store.ledger import reading
+from waferstress.store.ledger.of_scans import wafers
 
 __all__ = ["History", "as_json", "wafer_history", "wafer_in_folder"]
 

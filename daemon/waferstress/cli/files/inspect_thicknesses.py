@@ -1,14 +1,14 @@
 """How `inspect` shows a list or map of thicknesses."""
 
-from waferstress.inputs.kinds import in_unit
-from waferstress.units import NM
 import json
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from waferstress.errors import InputError
 from waferstress.inputs import INPUTS, describe_input
+from waferstress.inputs.kinds import in_unit
 from waferstress.text import plain
+from waferstress.units import NM
 
 if TYPE_CHECKING:
     from waferstress.formats.options import ReadOptions
@@ -54,4 +54,8 @@ def _entries(row: "ListedWafer") -> dict[str, object]:
     if found := row.thickness_map:
         extremes = [in_unit(extreme(found.thickness), NM) for extreme in (min, max)]
         return {"points": len(found.thickness), "film_thickness_range_nm": extremes}
-    return {key: entry for name, metres in row.metres.items() for key, entry in INPUTS[name].kind.entries(name, metres).items()}
+    return {
+        key: entry
+        for name, metres in row.metres.items()
+        for key, entry in INPUTS[name].kind.entries(name, metres).items()
+    }

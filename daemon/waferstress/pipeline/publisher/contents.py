@@ -11,22 +11,14 @@ from waferstress.results.decision_line import DecisionLine
 from waferstress.results.series import SERIES_PAGE
 from waferstress.scan import label_key
 from waferstress.store.events import Paired, Withdrawn
-from waferstress.store.ledger import (
-    Ledger,
-    current_results,
-    decisions,
-    outstanding,
-    revisions,
-    scans,
-    scopes,
-    series,
-    wafers,
-)
-from waferstress.store.ledger.revisions import Entry
-from waferstress.store.ledger.scans import StoredScan
-from waferstress.store.ledger.scopes import Scope
-from waferstress.store.ledger.states import Progress
-from waferstress.store.ledger.states import Standing as State
+from waferstress.store.ledger import Ledger
+from waferstress.store.ledger.of_results import current_results, outstanding, revisions, series
+from waferstress.store.ledger.of_results.revisions import Entry
+from waferstress.store.ledger.of_results.states import Progress
+from waferstress.store.ledger.of_results.states import Standing as State
+from waferstress.store.ledger.of_scans import decisions, scans, scopes, wafers
+from waferstress.store.ledger.of_scans.scans import StoredScan
+from waferstress.store.ledger.of_scans.scopes import Scope
 
 _LOTS_ON_A_PAGE = 5
 _LONG_SERIES = 40

@@ -11,7 +11,8 @@ from waferstress.pipeline.publisher.files import replace_page
 from waferstress.pipeline.publisher.memory import release_freed_memory
 from waferstress.pipeline.running import Run
 from waferstress.settings.model import Settings
-from waferstress.store.ledger import outstanding, progress
+from waferstress.store.ledger import progress
+from waferstress.store.ledger.of_results import outstanding
 from waferstress.store.store import Store
 
 

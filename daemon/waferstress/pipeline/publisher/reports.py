@@ -10,9 +10,9 @@ from waferstress.pipeline.publisher.files import replace_page
 from waferstress.pipeline.publisher.retries import Retries
 from waferstress.pipeline.running import Run, TaskError, with_a_second_try
 from waferstress.results.result import REPORT_FILE, RESULT_FILE
-from waferstress.store.ledger import jobs
-from waferstress.store.ledger.revisions import Entry
-from waferstress.store.ledger.states import Report
+from waferstress.store.ledger.of_results import jobs
+from waferstress.store.ledger.of_results.revisions import Entry
+from waferstress.store.ledger.of_results.states import Report
 from waferstress.store.store import Store
 
 log = logging.getLogger(__name__)

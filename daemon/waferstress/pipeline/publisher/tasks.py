@@ -7,8 +7,9 @@ from waferstress.pipeline.publisher.contents import history_of, series_links
 from waferstress.reports.values import Standing
 from waferstress.results.result import POINTS_FILE, RESULT_FILE, load_document
 from waferstress.results.series import SERIES_PAGE
-from waferstress.store.ledger import outstanding, reading, series
-from waferstress.store.ledger.current_results import Filter, current_rows
+from waferstress.store.ledger import reading
+from waferstress.store.ledger.of_results import outstanding, series
+from waferstress.store.ledger.of_results.current_results import Filter, current_rows
 from waferstress.store.store import now
 from waferstress.substrates import Substrate
 

@@ -11,8 +11,9 @@ from waferstress.pipeline.publisher.retries import Retries
 from waferstress.pipeline.running import Run
 from waferstress.results.folders import INDEX_FILE
 from waferstress.settings.model import Settings
-from waferstress.store.ledger import series, stale_pages, wafers
-from waferstress.store.ledger.stale_pages import StalePage
+from waferstress.store.ledger.of_results import series, stale_pages
+from waferstress.store.ledger.of_results.stale_pages import StalePage
+from waferstress.store.ledger.of_scans import wafers
 from waferstress.store.store import Store
 
 _LONGEST_REST_SECONDS = 5.0

@@ -4,8 +4,8 @@ import hashlib
 from collections.abc import Iterator
 
 from waferstress.errors import InputError
-from waferstress.store.ledger import arrivals
-from waferstress.store.ledger.arrivals import Arrival
+from waferstress.store.ledger.of_scans import arrivals
+from waferstress.store.ledger.of_scans.arrivals import Arrival
 from waferstress.store.store import Store
 
 _VERSIONS_TO_COMPARE = 3

@@ -13,8 +13,8 @@ from waferstress.pipeline.running import Run, TaskError, with_a_second_try
 from waferstress.scan import label_key
 from waferstress.settings.model import Settings
 from waferstress.store.events import Facts, Labels, Read, short_id
-from waferstress.store.ledger import arrivals, decisions, wafers
-from waferstress.store.ledger.arrivals import Arrival
+from waferstress.store.ledger.of_scans import arrivals, decisions, wafers
+from waferstress.store.ledger.of_scans.arrivals import Arrival
 from waferstress.store.store import Store
 from waferstress.version import VERSION
 

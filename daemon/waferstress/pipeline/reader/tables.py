@@ -10,8 +10,8 @@ from waferstress.pipeline.reader.tasks import NewRows
 from waferstress.pipeline.running import Run, with_a_second_try
 from waferstress.store.events import Received, TableSave
 from waferstress.store.events.files import arrival_id
-from waferstress.store.ledger import arrivals
-from waferstress.store.ledger.arrivals import Arrival
+from waferstress.store.ledger.of_scans import arrivals
+from waferstress.store.ledger.of_scans.arrivals import Arrival
 from waferstress.store.store import Store, now
 
 _ROWS_FOR_A_TURN = 500

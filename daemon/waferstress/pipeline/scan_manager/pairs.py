@@ -12,9 +12,10 @@ from waferstress.pipeline.scan_manager.corrections import Corrections
 from waferstress.pipeline.scan_manager.doubts import same_scan, thickness_doubtful
 from waferstress.settings.model import Settings
 from waferstress.store.events import Corrected, Decision, Paired
-from waferstress.store.ledger import Ledger, scans, scopes
-from waferstress.store.ledger.scans import StoredScan
-from waferstress.store.ledger.scopes import Scope
+from waferstress.store.ledger import Ledger
+from waferstress.store.ledger.of_scans import scans, scopes
+from waferstress.store.ledger.of_scans.scans import StoredScan
+from waferstress.store.ledger.of_scans.scopes import Scope
 
 RulesOf = Callable[[str | None], Rules]
 

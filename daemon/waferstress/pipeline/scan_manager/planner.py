@@ -19,10 +19,12 @@ from waferstress.results.pending import Pending
 from waferstress.scan import label_key
 from waferstress.settings.model import Settings
 from waferstress.store.events import Corrected, Event, Planned, ScanFile, short_id
-from waferstress.store.ledger import Ledger, outstanding, progress, revisions, scopes, thicknesses, wafers
-from waferstress.store.ledger.revisions import Entry
-from waferstress.store.ledger.scans import StoredScan
-from waferstress.store.ledger.scopes import Scope
+from waferstress.store.ledger import Ledger, progress
+from waferstress.store.ledger.of_results import outstanding, revisions
+from waferstress.store.ledger.of_results.revisions import Entry
+from waferstress.store.ledger.of_scans import scopes, thicknesses, wafers
+from waferstress.store.ledger.of_scans.scans import StoredScan
+from waferstress.store.ledger.of_scans.scopes import Scope
 from waferstress.store.store import Store, now
 
 Record = Callable[[Event], None]

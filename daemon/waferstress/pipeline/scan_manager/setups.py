@@ -11,7 +11,7 @@ from waferstress.recipes import Choices, Setup, set_up
 from waferstress.scan import Header
 from waferstress.settings.model import Settings
 from waferstress.store.events import Corrected
-from waferstress.store.ledger.scans import StoredScan
+from waferstress.store.ledger.of_scans.scans import StoredScan
 
 _LASTING = (inputs_about("wafer") | inputs_about("film")) - {"film_change", "assume_flat", "stress_limits_mpa"}
 """What a deposition's corrections also say of the film's later steps."""

@@ -10,7 +10,9 @@ from waferstress.pipeline.scan_manager.planner import Planner
 from waferstress.pipeline.worker import limits_digest
 from waferstress.settings.model import Settings
 from waferstress.store.events import short_id
-from waferstress.store.ledger import arrivals, jobs, progress, scopes, stale_pages
+from waferstress.store.ledger import progress
+from waferstress.store.ledger.of_results import jobs, stale_pages
+from waferstress.store.ledger.of_scans import arrivals, scopes
 from waferstress.store.store import Store
 
 _TURN_SECONDS = 0.5

@@ -10,7 +10,7 @@ from waferstress.recipes import Choices
 from waferstress.results.pending import Pending
 from waferstress.scan import label_key
 from waferstress.store.events import Corrected
-from waferstress.store.ledger.thicknesses import OpenRow
+from waferstress.store.ledger.of_scans.thicknesses import OpenRow
 
 
 def placed(measured: OpenRow, pairing: Pairing, at: datetime) -> Corrected | Pending:

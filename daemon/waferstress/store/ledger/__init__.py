@@ -1,4 +1,7 @@
-"""The SQLite index of the journal. Each module asks or changes one part of it, and takes a `Ledger` to do so."""
+"""The SQLite index of the journal. The modules here open, migrate and fill it.
+
+Those in `of_scans/` and `of_results/` each ask or change one part of it, and take a `Ledger` to do so.
+"""
 
 from waferstress.store.ledger.connection import Ledger
 from waferstress.store.ledger.opening import reading

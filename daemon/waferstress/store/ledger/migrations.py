@@ -12,8 +12,10 @@ from pathlib import Path
 
 from waferstress.scan import label_key
 from waferstress.store.journal import entries_of_kinds
-from waferstress.store.ledger import progress, replay, revisions, stale_pages, wafers
+from waferstress.store.ledger import progress, replay
 from waferstress.store.ledger.connection import FORMAT_VERSION, Ledger, version
+from waferstress.store.ledger.of_results import revisions, stale_pages
+from waferstress.store.ledger.of_scans import wafers
 
 
 def _from_version_1(db: Ledger, journal: Path) -> None:

@@ -17,8 +17,10 @@ from waferstress.store.events import (
     Saved,
     Withdrawn,
 )
-from waferstress.store.ledger import decisions, replay_files, scopes, stale_pages, thicknesses
+from waferstress.store.ledger import replay_files
 from waferstress.store.ledger.connection import Ledger
+from waferstress.store.ledger.of_results import stale_pages
+from waferstress.store.ledger.of_scans import decisions, scopes, thicknesses
 
 
 def apply(db: Ledger, event: Event) -> None:

@@ -4,8 +4,8 @@ import json
 
 from waferstress.scan import label_key
 from waferstress.store.events import Read, Received, TableSave
-from waferstress.store.ledger import scopes, thicknesses, wafers
 from waferstress.store.ledger.connection import Ledger
+from waferstress.store.ledger.of_scans import scopes, thicknesses, wafers
 
 
 def received(db: Ledger, event: Received) -> None:

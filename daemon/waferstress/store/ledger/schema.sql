@@ -125,7 +125,7 @@ CREATE TABLE waiting (
 );
 CREATE INDEX waiting_by_wafer ON waiting (wafer_key, lot_key);
 
--- `progress`, `standing` and `report` are explained in states.py.
+-- `progress`, `standing` and `report` are explained in of_results/states.py.
 CREATE TABLE results (
     id TEXT NOT NULL UNIQUE,
     wafer_key TEXT NOT NULL,

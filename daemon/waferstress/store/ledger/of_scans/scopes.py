@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 from waferstress.pairing.thicknesses import SAME_VISIT
 from waferstress.store.events import Decision, Paired
-from waferstress.store.ledger import decisions
 from waferstress.store.ledger.connection import Ledger
-from waferstress.store.ledger.settled import middle_of_series
+from waferstress.store.ledger.of_scans import decisions
+from waferstress.store.ledger.of_scans.settled import middle_of_series
 
 Group = tuple[str, str | None]
 """A wafer key and a lot key. None is every lot."""

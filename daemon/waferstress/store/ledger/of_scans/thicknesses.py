@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from waferstress.scan import label_key
 from waferstress.store.events import ThicknessRow, short_id
-from waferstress.store.ledger import scopes
 from waferstress.store.ledger.connection import Ledger
-from waferstress.store.ledger.scopes import Scope
+from waferstress.store.ledger.of_scans import scopes
+from waferstress.store.ledger.of_scans.scopes import Scope
 
 _OPEN = "SELECT id, source, name, received_at, entry FROM thicknesses WHERE open"
 

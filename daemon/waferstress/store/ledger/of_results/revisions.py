@@ -11,10 +11,11 @@ from waferstress.results.row import row_of
 from waferstress.results.series import point_of
 from waferstress.scan import label_key
 from waferstress.store.events import Planned
-from waferstress.store.ledger import progress, stale_pages
+from waferstress.store.ledger import progress
 from waferstress.store.ledger.connection import Ledger, glob
-from waferstress.store.ledger.scopes import Group, Scope
-from waferstress.store.ledger.states import Progress, Report, Standing
+from waferstress.store.ledger.of_results import stale_pages
+from waferstress.store.ledger.of_results.states import Progress, Report, Standing
+from waferstress.store.ledger.of_scans.scopes import Group, Scope
 
 SELECT_ENTRY = (
     "SELECT id, post_id, revision, replaces, successor, folder, reason, series, progress, standing, report FROM results"

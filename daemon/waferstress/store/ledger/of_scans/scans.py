@@ -14,8 +14,8 @@ from waferstress.pairing.values import KnownScan
 from waferstress.scan import label_key
 from waferstress.store.events import Decision, Facts, ScanFile, Withdrawn
 from waferstress.store.ledger.connection import Ledger, glob
-from waferstress.store.ledger.decisions import about_scan
-from waferstress.store.ledger.scopes import Scope
+from waferstress.store.ledger.of_scans.decisions import about_scan
+from waferstress.store.ledger.of_scans.scopes import Scope
 
 _SAME_IN_BOTH = KnownScan.__dataclass_fields__.keys() - {"name_tail"}
 """The facts and inputs that pairing takes as they are."""

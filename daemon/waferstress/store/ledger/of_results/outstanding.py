@@ -11,9 +11,10 @@ from waferstress.pairing.similar import similar_ids
 from waferstress.results.pending import Pending
 from waferstress.scan import label_key
 from waferstress.store.events import Planned
-from waferstress.store.ledger import stale_pages, thicknesses
 from waferstress.store.ledger.connection import Ledger
-from waferstress.store.ledger.scopes import Scope
+from waferstress.store.ledger.of_results import stale_pages
+from waferstress.store.ledger.of_scans import thicknesses
+from waferstress.store.ledger.of_scans.scopes import Scope
 
 _NOT_DISMISSED = "NOT IN (SELECT id FROM dismissed)"
 _MOST_SUGGESTIONS = 100

@@ -11,7 +11,7 @@ from waferstress.reports.search import matches, needles
 from waferstress.results.result import Document
 from waferstress.results.row import Row
 from waferstress.store.ledger.connection import Ledger, glob
-from waferstress.store.ledger.trigrams import match_query
+from waferstress.store.ledger.of_results.trigrams import match_query
 
 
 @dataclass(frozen=True)

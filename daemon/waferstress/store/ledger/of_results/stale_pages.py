@@ -2,8 +2,8 @@
 
 from typing import Literal, NamedTuple
 
-from waferstress.store.ledger import series
 from waferstress.store.ledger.connection import Ledger
+from waferstress.store.ledger.of_results import series
 
 Kind = Literal["wafer", "series"]
 

@@ -7,10 +7,11 @@ from itertools import islice
 
 from waferstress.results.result import Document
 from waferstress.store.events import Planned
-from waferstress.store.ledger import progress, revisions, stale_pages
+from waferstress.store.ledger import progress
 from waferstress.store.ledger.connection import Ledger
-from waferstress.store.ledger.revisions import SELECT_ENTRY, Entry, as_entry
-from waferstress.store.ledger.states import Report
+from waferstress.store.ledger.of_results import revisions, stale_pages
+from waferstress.store.ledger.of_results.revisions import SELECT_ENTRY, Entry, as_entry
+from waferstress.store.ledger.of_results.states import Report
 
 
 @dataclass(frozen=True)
