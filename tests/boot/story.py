@@ -77,6 +77,7 @@ def until_the_console_answers(lab):
 
 def test_the_release_takes_wafers_by_folder_and_by_serial_port(lab):
     lab.guest.write("/etc/waferstress/printer.toml", PRINTER_PROFILE)
+    lab.guest.write("/etc/systemd/system/mnt-tool.mount.d/override.conf", "[Unit]\nStartLimitIntervalSec=0\n")
     lab.guest.run(f"mkdir -p {SHARED}; echo '{MOUNT}' >> /etc/fstab; systemctl daemon-reload")
     lab.guest.run("systemctl start mnt-tool.automount")
     lab.guest.run(f"cat >> {SETTINGS_FILE}; systemctl enable --now waferstress", SETTINGS.encode())
