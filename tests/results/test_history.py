@@ -78,8 +78,14 @@ def unclear(pre, post, **given):
 @pytest.mark.parametrize(
     ("name", "advice"),
     [
-        *((name, "--film-change removed") for name in ("Oxide strip", "W1_postetch", "BOEEtch2", "etch-back")),
-        *((name, "--film-change treated") for name in ("OX2_post_anneal", "postanneal", "PI cure", "RTA_900C")),
+        *(
+            (name, "--film-change removed")
+            for name in ("Oxide strip", "W1_postetch", "BOEEtch2", "etch-back", "W1_post_BOE", "W1_post_ash")
+        ),
+        *(
+            (name, "--film-change treated")
+            for name in ("OX2_post_anneal", "postanneal", "PI cure", "RTA_900C", "W1_post_bake")
+        ),
         *((name, "--film-side back") for name in ("backside nitride", "W1_post_back", "BackSide")),
     ],
 )
@@ -91,7 +97,20 @@ def test_a_name_that_speaks_of_something_else_than_a_deposition(name, advice):
 
 
 @pytest.mark.parametrize(
-    "name", ["stretch test", "Fletcher_W1", "secure", "stripes", "SiN etch stop", "backup", "unannealed", "etch/W1.csv"]
+    "name",
+    [
+        "stretch test",
+        "Fletcher_W1",
+        "secure",
+        "stripes",
+        "wash",
+        "Baker",
+        "series",
+        "SiN etch stop",
+        "backup",
+        "unannealed",
+        "etch/W1.csv",
+    ],
 )
 def test_a_name_that_only_looks_so(name):
     assert unclear(bowl(), bowl(name=name)) == ""

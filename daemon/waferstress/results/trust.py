@@ -31,6 +31,7 @@ DOUBTING_CODES = frozenset(
         "sample_unclear",
         "scans_disagree",
         "thick_film",
+        "thickness_doubtful",
         "tool_stress_differs",
     }
 )

@@ -12,9 +12,11 @@ from waferstress.scan import Scan
 _START = r"\b(?:pre|post|after|before|wet|dry|plasma|uv|oxide|ox|nitride|poly|metal|film|resist|pr|hf|boe|re)?"
 _SIGNS = {
     "removed": re.compile(
-        rf"{_START}(?:strip(?:s|ped|ping)?|etch(?:e[ds]|ing| ?back)?|remov(?:al|ed?)|ash(?:ed|ing))\b"
+        rf"{_START}(?:strip(?:s|ped|ping)?|etch(?:e[ds]|ing| ?back)?|remov(?:al|ed?)|ash(?:ed|ing)?|boe|bhf|d?rie)\b"
     ),
-    "treated": re.compile(rf"(?<!un)anneal|implant|{_START}(?:cur(?:e[ds]?|ing)|rt[ap]|sinter(?:ed|ing)?)\b"),
+    "treated": re.compile(
+        rf"(?<!un)anneal|implant|{_START}(?:cur(?:e[ds]?|ing)|rt[ap]|(?:hard)?bak(?:ed?|ing)|sinter(?:ed|ing)?)\b"
+    ),
     "back": re.compile(r"back ?side|(?<!etch )\bback\b(?! ?(?:up|end))"),
 }
 # These are films that get deposited.
