@@ -3,11 +3,13 @@
 import sys
 
 from benchmarks.accuracy.bow_tables import bowed_fleet, bows
-from benchmarks.accuracy.tables import accuracy, layouts, models, moves, warnings
+from benchmarks.accuracy.tables import accuracy, layouts, mixed_up, models, moves, warnings
 
 
 def main(names: list[str]) -> int:
-    tables = {table.__name__: table for table in (accuracy, layouts, models, moves, warnings, bows, bowed_fleet)}
+    tables = {
+        table.__name__: table for table in (accuracy, layouts, models, moves, mixed_up, warnings, bows, bowed_fleet)
+    }
     if not set(names) <= set(tables):
         print(f"usage: python -m benchmarks.accuracy {' '.join(f'[{name}]' for name in tables)}", file=sys.stderr)
         return 2

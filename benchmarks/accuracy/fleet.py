@@ -86,11 +86,17 @@ def false_warnings(count, seed=0):
     return drawn
 
 
-def mix_ups(count, seed=0):
+def usual_wafer(rng, kind):
+    """As `any_wafer`, but 100 mm of silicon on 12 lines of 50 points, with all the errors at their usual size."""
+    trial = Trial(any_film(rng, kind)[0], diameters(), bare_wafer(rng), errors=replace(ALL, by_hand=rng.random() < 0.5))
+    return trial, bare_wafer(rng)
+
+
+def mix_ups(count, seed=0, wafer=any_wafer):
     """What became of `count` wafers that were turned by 10 degrees or more, and as many that were swapped."""
     rng, tally = np.random.default_rng(seed), Counter()
     for index in range(count):
-        trial, another = any_wafer(rng, KINDS[index % len(KINDS)])
+        trial, another = wafer(rng, KINDS[index % len(KINDS)])
         angle = rng.uniform(10, 350) if index % 3 else rng.choice([90, 180, 270])
         for fault, after in (("turned", turned(trial.before, angle)), ("swapped", another)):
             stress = replace(trial, after=after).run(rng)[1]
