@@ -65,6 +65,7 @@ def test_any_quadric_on_any_layout(points, turn, xx, xy, yy):
     assert np.abs(result.change.tensor - hessian).max() < 1e-8
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*SMALL, *DENSE, "one line"])
 @pytest.mark.parametrize("turn", [37.0, pytest.param(90.0, marks=pytest.mark.slow)])
 def test_turning_the_wafer_turns_the_tensor(name, turn):
@@ -80,6 +81,7 @@ def test_turning_the_wafer_turns_the_tensor(name, turn):
         assert np.abs(turned.change.tensor[theirs] - rotation @ straight.change.tensor[ours] @ rotation.T).max() < 1e-8
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*SMALL, *DENSE, *LINES])
 def test_a_plane_or_the_order_of_rows_changes_nothing(name):
     pre, post = uneven_pair(name)
@@ -95,6 +97,7 @@ def test_a_plane_or_the_order_of_rows_changes_nothing(name):
     assert vars(other.post) == pytest.approx(vars(plain.post), rel=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*SMALL, *DENSE, *LINES])
 def test_the_rounding_of_another_unit_changes_nothing(name):
     pre, post = uneven_pair(name)

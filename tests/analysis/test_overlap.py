@@ -23,6 +23,7 @@ DIFFERENT = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", DIFFERENT)
 def test_scans_on_different_points_give_an_exact_quadric(name):
     result = measure(*w.exact_pair(*DIFFERENT[name]), Inputs())
@@ -30,6 +31,7 @@ def test_scans_on_different_points_give_an_exact_quadric(name):
     assert result.warnings == ()
 
 
+@pytest.mark.slow
 def test_the_wafers_fine_shape_cancels_between_shifted_grids():
     result = measure(*w.real_pair(w.grid(41), w.grid(41).moved(0.001, 0.0007), noise=(0, 0)), Inputs())
     assert np.abs(result.change.tensor - w.CHANGE).max() < 2e-5

@@ -35,6 +35,7 @@ def test_spikes_in_either_scan_are_left_out_and_counted(name):
     assert_as_if_clean(result)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["star", "grid", "dense lines"])
 def test_dust_on_one_point_in_fifty(name):
     pre, post = w.real_pair(LAYOUTS[name])
@@ -46,6 +47,7 @@ def test_dust_on_one_point_in_fifty(name):
     assert_as_if_clean(result)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("width", [10e-6, 40e-6, 100e-6])
 @pytest.mark.parametrize("place", [0.01, 0.0102, -0.0303])
 def test_a_particle_that_a_stylus_reads_many_times(width, place):
@@ -77,6 +79,7 @@ def test_spikes_stay_when_asked():
     ],
     ids=["bump", "roll-off"],
 )
+@pytest.mark.slow
 def test_real_features_are_no_spikes_even_without_noise(name, film):
     assert measure(*w.real_pair(LAYOUTS[name], noise=(0, 0), film=film), Inputs()).warnings == ()
 

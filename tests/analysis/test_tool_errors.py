@@ -42,6 +42,7 @@ def test_the_quick_evaluation_of_a_surface_is_the_plain_one():
     assert slope_y == pytest.approx((plain(x, y + 1e-6) - plain(x, y - 1e-6)) / 2e-6, abs=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("points", [STAR, grid(21)], ids=["diameters", "grid"])
 @pytest.mark.parametrize("move", [(0.5, -0.3, 1.5), pytest.param((-1.5, 1.0, -5.0), marks=slow)])
 def test_a_shift_and_a_turn_are_found_and_allowed_for(points, move):

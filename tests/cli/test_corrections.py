@@ -30,6 +30,7 @@ def test_a_correction_that_changes_nothing_makes_no_revision(fab):
     assert len(fab.saved()) == 2
 
 
+@pytest.mark.slow
 def test_a_whole_lot(fab):
     for wafer, lot in (("W01", "A"), ("W02", "A"), ("W01", "B")):
         fab.take_wafer(wafer, lot=lot)
@@ -50,6 +51,7 @@ def test_one_thickness_is_not_given_to_two_layers_nor_to_a_later_one(fab):
     assert fab.stresses() == [("W01", 100), ("W01", 50)]
 
 
+@pytest.mark.slow
 def test_without_steps_layers_are_told_apart_by_their_headers_and_angles_are_not_layers(fab):
     fab.take_wafer("W01")
     fab.take("second.csv", scan("W01", "post", 16, film_thickness="100 nm"))
@@ -61,6 +63,7 @@ def test_without_steps_layers_are_told_apart_by_their_headers_and_angles_are_not
     assert fab.stresses().count(("W02", 100)) == 2
 
 
+@pytest.mark.slow
 def test_a_remeasurement_is_told_of_the_correction_it_lacks_and_corrections_can_be_dropped(fab):
     fab.take_wafer("W01")
     fab.command("reprocess", "W01", "--film-thickness", "1um")

@@ -104,6 +104,7 @@ main()
         (["dismiss", "x"], 1, "sudo"),
     ],
 )
+@pytest.mark.slow
 def test_an_operator_may_read_but_not_write(fab, command, code, words):
     fab.folder.chmod(0o755)
     arguments = [sys.executable, "-c", AS_NOBODY, *command, "--config", fab.config]

@@ -64,6 +64,7 @@ def sign_in(page, name):
     expect(page.get_by_role("button", name="Sign out")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_from_an_arriving_scan_to_a_finished_result(lab, visit):
     page = visit()
     page.evaluate("window.neverReloaded = true")

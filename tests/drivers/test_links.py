@@ -30,6 +30,7 @@ def loopback(port):
     return Address(f"socket://127.0.0.1:{port}", f"TCPIP::127.0.0.1::{port}::SOCKET")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "link"), [("serial", "pty"), pytest.param("visa", "tcp", marks=pytest.mark.slow)])
 @pytest.mark.parametrize("fault", [fault for fault in Fault if fault is not Fault.OFF])
 def test_each_fault_in_a_transfer_is_outlasted(kind, link, fault, tmp_path):

@@ -218,6 +218,7 @@ def in_order():
     return outcome_of(FILES)
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(st.permutations(FILES))
 def test_the_current_results_depend_only_on_the_set_of_scans(in_order, files):

@@ -34,6 +34,7 @@ def test_the_list_completes_the_result_whenever_it_comes(fab, order):
     assert fab.results()[0]["inputs"]["origins"]["film_thickness"] == "thickness file list.csv"
 
 
+@pytest.mark.slow
 def test_it_outranks_the_header_yields_to_a_person_and_needs_only_the_archive(fab):
     fab.take_wafer("W01")
     for nm, expected in ((250, 400), (1000, 100), (250, 400)):

@@ -61,6 +61,7 @@ def test_on_a_server():
         assert all(needle in search_text(each) for each in found for needle in needles(query)), query
 
 
+@pytest.mark.slow
 def test_in_the_browser(visit):
     page = visit(index(ROWS))
     for query, expected in FOUND.items():

@@ -24,6 +24,7 @@ def test_an_ordinary_id_is_its_own_folder(wafer_id):
     assert wafer_folder(wafer_id) == wafer_id
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(st.lists(st.text(min_size=1) | st.sampled_from(AWKWARD), unique_by=label_key, min_size=2))
 def test_any_id_is_safe_and_distinct_on_a_windows_share(ids):
@@ -33,6 +34,7 @@ def test_any_id_is_safe_and_distinct_on_a_windows_share(ids):
     assert len({name.upper() for name in names}) == len(ids)
 
 
+@pytest.mark.slow
 def test_awkward_ids_get_results_inside_the_results_folder(fab):
     for wafer_id in AWKWARD:
         fab.take_wafer(wafer_id)

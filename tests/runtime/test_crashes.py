@@ -66,10 +66,6 @@ def survives_a_kill_at(step, folder):
     return killed
 
 
-def test_a_kill_in_the_middle_of_the_work(tmp_path):
-    assert survives_a_kill_at(18, tmp_path)
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize("share", range(SHARES))
 def test_a_kill_at_each_durable_step_in_turn(tmp_path, share):

@@ -33,6 +33,7 @@ def test_two_exports_become_result_files_and_the_exports_stay_as_they_were(fab):
     assert {path: (path.read_bytes(), path.stat().st_mtime_ns) for path in fab.exports.iterdir()} == before
 
 
+@pytest.mark.slow
 def test_scans_pair_across_a_restart_which_reads_no_old_file_again(fab):
     (fab.exports / "post.csv").write_bytes(scan("W01", "post"))
     with fab.daemon():
@@ -81,6 +82,7 @@ def test_a_real_wafer_shows_its_curvature_along_the_line(fab, shared):
         assert float(row["dk_xx_per_m"]) == pytest.approx(expected, abs=0.015)
 
 
+@pytest.mark.slow
 def test_a_second_daemon_is_refused_and_status_follows_the_first(fab):
     with fab.daemon():
         assert "already running" in fab.process("run", expect=1).stderr

@@ -109,7 +109,8 @@ def test_a_locked_summary_holds_up_nothing_else(fab):
         assert b"W01" in summary.read_bytes()
 
 
-@pytest.mark.parametrize("harm", ["delete", pytest.param("overwrite", marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("harm", ["delete", "overwrite"])
 def test_a_ledger_that_is_lost_under_the_running_daemon_is_made_again(fab, harm):
     fab.export_wafer("W01")
     ledger = fab.data_dir / "ledger.sqlite"

@@ -2,6 +2,8 @@
 
 import signal
 
+import pytest
+
 from tests.fab import FOLDER_SOURCE
 from tests.scans import scan
 from tests.waiting import until
@@ -11,6 +13,7 @@ def problems(fab):
     return " ".join(fab.status()["problems"])
 
 
+@pytest.mark.slow
 def test_a_reload_takes_up_right_settings_and_refuses_wrong_ones(fab):
     def status_of(wafer):
         fab.export_wafer(wafer)

@@ -23,7 +23,7 @@ def load(tmp_path):
 def test_the_example_holds_with_every_commented_line_switched_on(load):
     assert len(load_settings(EXAMPLE).sources) == 1
     settings = load(re.sub(r"^# (?=\[|\w+ = )", "", EXAMPLE.read_text(), flags=re.MULTILINE))
-    assert [source.driver.kind for source in settings.sources] == ["folder", "serial", "visa"]
+    assert [source.driver.kind for source in settings.sources] == ["folder", "folder", "serial", "visa"]
     assert settings.book().substrates[0].biaxial_modulus == pytest.approx(73.6e9 / 0.77)
 
 

@@ -35,6 +35,7 @@ def test_the_polynomials_are_orthonormal():
     np.testing.assert_allclose((terms.T * weight) @ terms, np.eye(91), atol=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solve", [by_polynomials, by_splines])
 def test_a_radial_film_bends_an_isotropic_plate_as_the_closed_form_says(solve):
     r2 = X**2 + Y**2

@@ -87,6 +87,7 @@ def test_the_fourfold_pattern_of_a_bowed_crystal_is_not_taken_for_the_errors_of_
     assert_true(analysed(wafer, Tool(lines=4, reach=0.7, errors=REAL_TOOL)))
 
 
+@pytest.mark.slow
 def test_a_treatment_starts_from_a_bow_that_the_film_holds():
     before, after = loaded(0.6), loaded(0.7)
     outcome = analysed(after, TOOL, treated_from=before, film_change="treated")
@@ -130,6 +131,7 @@ def test_a_small_bow_is_fitted_as_a_plate_that_only_bends(monkeypatch):
     assert_true(analysed(Wafer("W"), TOOL))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["stoney", pytest.param("plate", marks=slow)])
 def test_near_or_past_buckling_is_told(model):
     (share,) = percentages(analysed(loaded(0.92 * BUCKLING), TOOL, model=model).warnings["near_buckling"])
@@ -157,6 +159,7 @@ def test_an_inversion_that_does_not_settle_is_told(monkeypatch):
     ],
     ids=["diameters", "map", "one line", "bowed before"],
 )
+@pytest.mark.slow
 def test_large_deflection_gives_the_size_of_the_real_error(wafer, tool):
     outcome = analysed(wafer, tool, model="stoney")
     field, message = outcome.stress.field, outcome.warnings["large_deflection"]

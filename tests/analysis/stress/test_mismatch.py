@@ -16,6 +16,7 @@ LAYOUTS = pytest.mark.parametrize("points", [STAR, grid(25), scattered(600)], id
 ANOTHER = bare_wafer(np.random.default_rng(2))
 
 
+@pytest.mark.slow
 @LAYOUTS
 @pytest.mark.parametrize("angle", [8, -90, *(pytest.param(angle, marks=pytest.mark.slow) for angle in (37, 180))])
 def test_a_turn_is_told_with_its_angle_and_without_its_effects(points, angle):

@@ -74,6 +74,7 @@ def test_a_piece_that_really_stretches_is_still_told():
         pytest.param((150 * MM, 100 * MM), Tool("grid", points=101), marks=pytest.mark.slow),
     ],
 )
+@pytest.mark.slow
 def test_plate_bends_a_rectangle_whichever_side_is_named_first(sides, tool):
     piece = loaded(1.0, thickness=100 * UM, sides=sides, pattern=Pattern.WEDGE)
     outcome = analysed(piece, tool, sample_size=sides[::-1])

@@ -76,6 +76,8 @@ class Fit:
     @cached_property
     def likelihood(self) -> float:
         observed, variance = self.observed, self._beyond @ self.strengths
+        if not (self._factor.diagonal() > 0).all():  # On noiseless heights, a trial can be singular in floats.
+            return -np.inf
         inside = 2 * np.log(self._factor.diagonal()).sum() + observed.values @ self.pull
         return -float(inside + observed.count_beyond * (np.log(variance) + observed.beyond / variance)) / 2
 
