@@ -146,10 +146,13 @@ class Story:
 
     def expected(self):
         usable = set(self.here) - self.withdrawn
-        for wafer in "ABC":
-            pre = next((pre for pre in (self.by_hand.get(wafer), wafer) if (pre, "pre") in usable), None)
-            if pre and (wafer, "post") in usable:
-                yield self.name(pre, "pre"), self.name(wafer, "post"), self.thickness.get(wafer, 500)
+        posts = [wafer for wafer in "ABC" if (wafer, "post") in usable]
+        chosen = {post: pre for post, pre in self.by_hand.items() if post in posts and (pre, "pre") in usable}
+        # A pre scan that was given to the same ID in another lot no longer serves its own.
+        taken = {pre for post, pre in chosen.items() if {pre, post} == {"B", "C"}}
+        own = {post: post for post in posts if (post, "pre") in usable and post not in taken}
+        for post, pre in (own | chosen).items():
+            yield self.name(pre, "pre"), self.name(post, "post"), self.thickness.get(post, 500)
 
 
 @pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 16))])

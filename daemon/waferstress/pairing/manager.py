@@ -26,10 +26,13 @@ def pair_scans(
     by_id = {name: scan for scan in ordered for name in scan.former_ids} | {scan.id: scan for scan in ordered}
     chosen: dict[str, KnownScan] = {}
     for pre, post in by_hand:
-        if post in by_id and pre is None:
-            chosen.pop(by_id[post].id, None)
-        elif post in by_id and pre in by_id:
+        if post not in by_id:
+            continue
+        if pre in by_id:
             chosen[by_id[post].id] = by_id[pre]
+        elif pre is None or by_id[post].rules_version > 1:
+            # A choice that was overruled does not come back when the later one's pre scan is withdrawn.
+            chosen.pop(by_id[post].id, None)
     histories: defaultdict[str, list[KnownScan]] = defaultdict(list)
     for scan in ordered:
         histories[scan.wafer_key].append(scan)
@@ -90,7 +93,7 @@ def _by_hand(pre: KnownScan, post: KnownScan) -> Pair:
 
 
 def _one_lot_per_pre_scan(outcomes: list[Outcome]) -> Iterator[Outcome]:
-    """A pre scan without a lot is still of one wafer, so it can't serve post scans of two lots."""
+    """A pre scan is of one wafer, whether or not it names a lot, so it can't serve post scans of two lots."""
     lots: defaultdict[str, set[str]] = defaultdict(set)
     for pair in outcomes:
         if isinstance(pair, Pair) and pair.pre and (lot := pair.post[0].lot_key):
@@ -98,8 +101,8 @@ def _one_lot_per_pre_scan(outcomes: list[Outcome]) -> Iterator[Outcome]:
     for outcome in outcomes:
         if isinstance(outcome, Pair) and outcome.pre and not outcome.by_hand and len(lots[outcome.pre[0].id]) > 1:
             reason = (
-                f"Ambiguous: its pre scan ({outcome.pre[0].id}) names no lot, and post scans of several lots "
-                "could be of that wafer. Pair it by hand."
+                f"Ambiguous: its pre scan ({outcome.pre[0].id}) is claimed by post scans of several lots, "
+                "and can be of only one. Pair it by hand."
             )
             yield from (Waiting(post, reason) for post in outcome.post)
         else:
