@@ -68,7 +68,10 @@ def _of_map(x: Floats, y: Floats, *, in_rows: bool) -> tuple[Source, ...]:
         row = np.rint(across * _ROWS_PER_RADIUS / UNTIE).astype(np.intp)
         row = renumbered(row - row.min())[1]
         offsets, along_rows = _by_track(row, np.ones((len(row), 1))), _by_track(row, _steps(along))
-        sources += [Source("walk", root, unusual=True) for root in (offsets, along_rows, csr_array(_steps(across)))]
+        across_rows = csr_array(_steps(across))
+        # A drift in time goes on from each row into the next. Only its share along the rows can be told from a film.
+        onward = hstack([along_rows, np.sqrt(len(np.unique(row)) * np.pi / 4) * across_rows]).tocsr()
+        sources += [Source("walk", root, unusual=True) for root in (offsets, onward, across_rows)]
     return tuple(sources)
 
 
