@@ -94,7 +94,7 @@ def size_of(daemon: psutil.Process) -> tuple[float, float, int, int]:
 def verify(site: Installation, lot: Sequence[Measured]) -> None:
     listed = json.loads(site.command("results", "--format", "json"))
     status = json.loads(site.command("status", "--json"))
-    folders = [path for path in site.results_dir.glob("W*/*") if (path / "points.csv").stat().st_size]
+    folders = [path.parent for path in site.results_dir.glob("W*/*/points.csv") if path.stat().st_size]
     on_disk = {result["wafer_id"]: result for result in (json.loads((f / "result.json").read_bytes()) for f in folders)}
     counts = [len(listed), len(folders), status["scans"] / 2, len(list(Archive(site.data_dir).files())) / 2]
     if counts != [len(lot)] * 4 or any(status[name] for name in ("waiting", "rejected", "set_aside")):
