@@ -1,8 +1,10 @@
 """The reader's work on files' contents, which runs in a child process. Imports are local, to keep the daemon small."""
 
 import hashlib
+import json
 from contextlib import suppress
 from dataclasses import astuple, dataclass, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +18,7 @@ from waferstress.store.archive import Archive
 from waferstress.store.events import Facts, Labels, ThicknessRow, short_id
 
 if TYPE_CHECKING:
+    from waferstress.formats.several import Split
     from waferstress.scan import Scan
 
 
@@ -86,14 +89,14 @@ def new_rows(
     data_dir: Path, name: str, options: ReadOptions, save: tuple[str, bool], before: tuple[str, bool] | None
 ) -> NewRows | None:
     """Compare two saves of a file, each given by its checksum and whether it has rested. None for a single scan."""
-    from waferstress.formats.several import compare_saves, split
+    from waferstress.formats.several import compare_saves
 
-    archive = Archive(data_dir)
-    if (new := split(archive.get(save[0]), name, options, finished=save[1])) is None:
+    settings = options.model_dump_json(exclude_defaults=True)
+    if (new := _split(data_dir, name, settings, *save)) is None:
         return None
     old_rows: list[bytes] = []
     with suppress(InputError):  # Without the last save every row is new, and those that are known are passed over.
-        if before and (old := split(archive.get(before[0]), name, options, finished=before[1])):
+        if before and (old := _split(data_dir, name, settings, *before)):
             old_rows = [piece.data for piece in old.pieces]
     changes = compare_saves(old_rows, [piece.data for piece in new.pieces], options)
     replaced = dict.fromkeys(changes.added) | {index: old_rows[old_index] for index, old_index in changes.edited}
@@ -102,6 +105,14 @@ def new_rows(
     ]
     has_all_old_rows = bool(old_rows) and len(new.pieces) - len(changes.added) >= len(set(old_rows))
     return NewRows(rows, dict(new.settled), new.waiting, has_all_old_rows)
+
+
+@lru_cache(maxsize=3)
+def _split(data_dir: Path, name: str, options: str, sha256: str, has_rested: bool) -> "Split | None":
+    """One save's rows. They are remembered, since the next save is compared with them."""
+    from waferstress.formats.several import split
+
+    return split(Archive(data_dir).get(sha256), name, ReadOptions(**json.loads(options)), finished=has_rested)
 
 
 def read_thicknesses(data_dir: Path, sha256: str, name: str, options: ReadOptions) -> tuple[ThicknessRow, ...]:
