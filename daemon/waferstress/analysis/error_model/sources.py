@@ -70,7 +70,8 @@ def _of_map(x: Floats, y: Floats, *, in_rows: bool) -> tuple[Source, ...]:
         offsets, along_rows = _by_track(row, np.ones((len(row), 1))), _by_track(row, _steps(along))
         across_rows = csr_array(_steps(across))
         # A drift in time goes on from each row into the next. Only its share along the rows can be told from a film.
-        onward = hstack([along_rows, np.sqrt(len(np.unique(row)) * np.pi / 4) * across_rows]).tocsr()
+        carried = csr_array(np.sqrt(len(np.unique(row)) * np.pi / 4) * _steps(across))
+        onward: Sparse = csr_array(hstack([along_rows, carried]))
         sources += [Source("walk", root, unusual=True) for root in (offsets, onward, across_rows)]
     return tuple(sources)
 
