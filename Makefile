@@ -10,7 +10,7 @@ console: .venv/.run
 	$(BIN)/waferstress console --demo
 
 test: .venv/.dev
-	$(BIN)/pytest -n auto --dist worksteal
+	$(BIN)/pytest -n 3 --dist worksteal
 
 # Needs root, and Debian's qemu-system-x86 and mmdebstrap. See docs/operations.md.
 test-boot: .venv/.dev
