@@ -37,6 +37,7 @@ def by_place(result, values):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MAPS)
 def test_an_exact_quadric_is_recovered_at_every_point(name):
     result = measure(*w.exact_pair(MAPS[name]), Inputs())
@@ -142,6 +143,7 @@ def test_rows_are_the_pre_scans_points_in_their_order():
     assert np.array_equal([result.comparison.x, result.comparison.y], [points.x, points.y])
 
 
+@pytest.mark.slow
 def test_dense_lines_are_averaged_to_a_millimetre_or_less():
     rows = measure(*w.exact_pair(w.star(4, 3000, 0.148)), Inputs()).comparison
     assert len(rows.x) < 1300

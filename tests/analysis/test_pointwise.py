@@ -48,6 +48,7 @@ def heights(points):
     return pre.z, post.z
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("points", [w.grid(), w.scattered(1400), w.rings(8, 16, 24), w.square(40, 9)])
 def test_the_sparse_operator_is_the_plain_fit_at_first_and_from_the_cache(points):
     for z_pre, z_post in (heights(points), heights(points)[::-1]):

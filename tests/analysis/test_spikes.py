@@ -25,6 +25,7 @@ def assert_as_if_clean(result):
     assert np.median(result.comparison.noise) < 9e-9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", LAYOUTS)
 def test_spikes_in_either_scan_are_left_out_and_counted(name):
     pre, post = w.real_pair(LAYOUTS[name])

@@ -40,6 +40,7 @@ def test_a_whole_lot(fab):
     assert found == {("W01", "A"): 100, ("W02", "A"): 100, ("W01", "B"): 200}
 
 
+@pytest.mark.slow
 def test_one_thickness_is_not_given_to_two_layers_nor_to_a_later_one(fab):
     fab.take_wafer("W01", step="oxide")
     fab.command("reprocess", "W01", "--film-thickness", "1um")
@@ -102,6 +103,7 @@ def test_thicknesses_from_a_list_that_also_has_a_stranger(fab):
     assert sorted(fab.stresses()) == [("07", 400), ("7", 100)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("naming", ["id", "wafer", "name", "path"])
 def test_a_mistyped_id_waits_until_it_is_paired_by_hand_and_the_choice_lasts(fab, naming):
     pre, post = scan("WO1", "pre", like="W01"), scan("W01", "post")

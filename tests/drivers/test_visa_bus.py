@@ -55,6 +55,7 @@ def collect(bus, habit, scans, tmp_path, spoil=lambda reply: reply, profile=REFE
     return archive, device
 
 
+@pytest.mark.slow
 @BUSES
 @pytest.mark.parametrize("habit", HABITS)
 def test_every_way_to_end_a_reply_gives_the_same_bytes(bus, habit, tmp_path):

@@ -192,6 +192,7 @@ any_scan = st.builds(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(st.lists(any_scan, max_size=12), st.randoms(use_true_random=False))
 def test_order_makes_no_difference_and_every_post_scan_is_accounted_for(scans, random):

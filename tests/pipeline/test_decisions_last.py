@@ -34,6 +34,7 @@ def test_corrections_and_pairings_follow_a_scan_to_another_wafer_id(fab):
     assert (new["revision"], new["supersedes"]) == (3, old["result_id"])
 
 
+@pytest.mark.slow
 def test_a_scan_stays_withdrawn_or_dismissed_when_its_points_change(fab):
     fab.take_wafer("W01")
     fab.take("alone.csv", scan("W02", "post"))
@@ -61,6 +62,7 @@ def test_wafers_that_a_daemon_paired_by_older_rules_get_the_new_ones_at_its_rest
     assert len([result for result in fab.results() if result["wafer_id"] == "W01"]) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mistake", [{"lot": "L1", "wafer": "WO1"}, {"lot": "", "wafer": "W01"}])
 def test_a_pairing_by_hand_does_not_make_later_lots_look_at_all_others(fab, monkeypatch, mistake):
     def take(lot, phase, hour, wafer="W01"):

@@ -21,6 +21,7 @@ def bare_again(hour, **header):
     return scan("W1", "pre", hour, **header).replace(b"phase: pre", b"phase: post")
 
 
+@pytest.mark.slow
 def test_each_step_follows_from_the_last_without_more_pre_scans(fab):
     fab.configure('[recipes.rta]\nfilm_change = "treated"')
     fab.take("0.csv", scan("W1", "pre", 1, step="oxide"))

@@ -31,6 +31,7 @@ def test_a_result_that_was_altered_is_made_again(fab):
     assert (points.read_bytes(), fab.results()) == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("found_by", ["daemon", "rebuild", "rebuild without a ledger"])
 def test_other_numbers_never_stand_under_the_old_name(fab, upgrade, found_by):
     fab.take_wafer("W01")

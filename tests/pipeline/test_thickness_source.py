@@ -26,6 +26,7 @@ def unplaced(fab):
     return [item for item in fab.status()["waiting"] if item["phase"] == "thickness"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("order", list(itertools.permutations(["pre", "post", "list"])))
 def test_the_list_completes_the_result_whenever_it_comes(fab, order):
     for what in order:

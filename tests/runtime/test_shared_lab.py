@@ -8,6 +8,7 @@ from tests.fab import Fab, codes
 from tests.scans import DAY, scan
 from tests.waiting import until
 
+pytestmark = pytest.mark.slow
 DAYS = 24
 
 

@@ -42,6 +42,7 @@ def assert_true(outcome):
     ],
     ids=["near the limit", "uneven", "bowed before", "turned inside out"],
 )
+@pytest.mark.slow
 def test_plate_gives_the_true_stress_of_a_bowed_wafer(wafer):
     assert_true(analysed(wafer, TOOL))
 

@@ -21,6 +21,7 @@ def test_stoney_is_one_factor_times_the_curvature_change():
     assert np.array([summary.xx, summary.yy, summary.xy]) / MPA == pytest.approx([314, 87, 71], abs=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("missing", ["substrate", "substrate_thickness", "film_thickness"])
 @pytest.mark.parametrize("model", ["stoney", "plate"])
 def test_there_is_no_stress_without_all_three_inputs(missing, model):

@@ -29,6 +29,7 @@ def test_a_rectangles_polynomials_are_orthonormal():
     np.testing.assert_allclose((terms.T * area) @ terms, np.eye(45), atol=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tool", [GRID, Tool(lines=1), Tool(lines=4)], ids=["map", "line", "lines"])
 @pytest.mark.parametrize("model", ["auto", pytest.param("stoney", marks=pytest.mark.slow)])
 def test_a_coupon_under_a_wafers_recipe_is_not_given_the_wafers_error(tool, model):

@@ -51,6 +51,7 @@ def interpolated(measured, diameter=100 * MM):
     [rings(4), pytest.param(rings(4, 4), marks=slow), rings(8, 16, 24), pytest.param(dense(5000), marks=slow)],
     ids=len,
 )
+@pytest.mark.slow
 def test_the_map_takes_the_thicknesss_pattern_out_of_the_stress(sites):
     outcome = analysed(WAFER, TOOL, film_thickness_map=thickness_map(sites))
     summary = outcome.stress.field.summary
