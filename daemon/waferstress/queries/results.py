@@ -3,10 +3,12 @@
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime, timedelta
 from pathlib import Path
+from typing import get_args
 
 from waferstress.errors import InputError
 from waferstress.pipeline.publisher import contents
 from waferstress.reports.values import StoredResult
+from waferstress.results.document import Status
 from waferstress.results.result import Document
 from waferstress.results.row import Row
 from waferstress.store.ledger import reading
@@ -15,7 +17,7 @@ from waferstress.store.ledger.of_results.current_results import Filter
 
 __all__ = ["Filter", "current_rows", "documents", "filter_from", "search", "series_folder", "stored_result"]
 
-_STATUSES = ("ok", "out_of_spec", "incomplete")
+_STATUSES = get_args(Status)
 
 
 def filter_from(wafer: str | None, lot: str | None, since: str | None, until: str | None, status: str | None) -> Filter:

@@ -1,7 +1,6 @@
 """Questions about single files and scans: has mine arrived, what is it taken for, and what could it pair with?"""
 
 from dataclasses import dataclass
-from datetime import datetime
 from pathlib import Path
 from typing import Literal
 
@@ -9,6 +8,7 @@ from waferstress.pairing.similar import similar_ids
 from waferstress.pairing.values import KnownScan, agree, are_strangers, same_line
 from waferstress.store.events import Facts, Labels, Paired
 from waferstress.store.ledger import Ledger, reading
+from waferstress.store.ledger.connection import iso_time
 from waferstress.store.ledger.of_results import outstanding
 from waferstress.store.ledger.of_scans import arrivals, decisions, scans, wafers
 from waferstress.store.ledger.of_scans.arrivals import Arrival
@@ -84,7 +84,7 @@ def _unlikeliness(scan: KnownScan, post: KnownScan) -> tuple[object, ...]:
 
 def _view(db: Ledger, arrival: Arrival) -> FileView:
     received_at, holds, reason, facts_json = arrivals.outcome_of(db, arrival.id)
-    file = (arrival.name, arrival.source, _iso(received_at))
+    file = (arrival.name, arrival.source, iso_time(received_at))
     if facts_json is None:
         return FileView(arrival.id, *file, "rejected" if reason else holds or "unread", reason)
     facts = Facts.model_validate_json(facts_json)
@@ -98,7 +98,7 @@ def _view(db: Ledger, arrival: Arrival) -> FileView:
         *file,
         "scan",
         labels=Labels(**facts.model_dump(include=set(Labels.model_fields))),
-        time=facts.measured_at.isoformat(timespec="seconds") if facts.measured_at else _iso(arrival.file_time),
+        time=facts.measured_at.isoformat(timespec="seconds") if facts.measured_at else iso_time(arrival.file_time),
         operator=facts.operator,
         radius_m=facts.radius_m,
         bow_um=facts.bow_um,
@@ -107,7 +107,3 @@ def _view(db: Ledger, arrival: Arrival) -> FileView:
         is_withdrawn=stored is not None and scans.is_withdrawn(db, stored),
         is_paired_by_hand=bool(by_hand) and not by_hand[-1].undo,
     )
-
-
-def _iso(seconds: float) -> str:
-    return datetime.fromtimestamp(seconds).astimezone().isoformat(timespec="seconds")

@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from waferstress.cli.common import ConfigFlag, JsonFlag, SourceFlag, source_format, terminal, with_progress
+from waferstress.cli.common import ConfigFlag, JsonFlag, SourceFlag, terminal, with_progress
+from waferstress.cli.files.given import what_was_given
 from waferstress.cli.flag_groups import Given
-from waferstress.cli.format_flags import read_options, with_format_flags
-from waferstress.cli.input_flags import choices, input_flag_group
+from waferstress.cli.format_flags import with_format_flags
+from waferstress.cli.input_flags import input_flag_group
 from waferstress.errors import InputError
 
 if TYPE_CHECKING:
@@ -34,11 +35,8 @@ def gauge(
     from waferstress.recipes import set_up
     from waferstress.results import gauge as repeats
     from waferstress.results.result import to_json
-    from waferstress.settings.load import load_settings
 
-    book = load_settings(config, required=False).book()
-    given = choices(input_flags, book)
-    options = read_options(format_flags, source_format(config, source))
+    book, given, options = what_was_given(config, source, format_flags, input_flags)
     scans = [scan for path in with_progress(files, "Reading scans") for scan in _repeats_in(path, options)]
     with terminal(stderr=True).status("Analysing"):
         found = repeats.gauge(scans, set_up(None, scans[0].header, given, book, "command line").inputs)

@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from waferstress.cli.common import ConfigFlag, JsonFlag, SourceFlag, source_format, terminal
+from waferstress.cli.common import ConfigFlag, JsonFlag, SourceFlag, terminal
+from waferstress.cli.files.given import what_was_given
 from waferstress.cli.flag_groups import Given
-from waferstress.cli.format_flags import read_options, with_format_flags
-from waferstress.cli.input_flags import choices, with_input_flags
+from waferstress.cli.format_flags import with_format_flags
+from waferstress.cli.input_flags import with_input_flags
 from waferstress.errors import InputError, SettingsError, explain
 from waferstress.text import plain
 
@@ -41,11 +42,8 @@ def process(
     from waferstress.formats.scan_files import read_side
     from waferstress.results.named_pair import analyse_pair
     from waferstress.results.result import to_json
-    from waferstress.settings.load import load_settings
 
-    book = load_settings(config, required=False).book()
-    given = choices(input_flags, book)
-    options = read_options(format_flags, source_format(config, source))
+    book, given, options = what_was_given(config, source, format_flags, input_flags)
     may_be_flat = any(layer.assume_flat for layer in (given, book.analysis, *book.recipes.values()))
     if post is None and not may_be_flat:
         raise SettingsError("give both scans, PRE and POST; or for a wafer with no pre scan, add --assume-flat")

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from waferstress.cli.common import ConfigFlag, JsonFlag, SourceFlag, source_format, with_progress
+from waferstress.cli.common import ConfigFlag, JsonFlag, SourceFlag, with_progress
+from waferstress.cli.files.given import what_was_given
 from waferstress.cli.flag_groups import Given
-from waferstress.cli.format_flags import read_options, with_format_flags
-from waferstress.cli.input_flags import choices, with_input_flags
+from waferstress.cli.format_flags import with_format_flags
+from waferstress.cli.input_flags import with_input_flags
 from waferstress.errors import SettingsError, explain
 from waferstress.text import plain
 
@@ -42,11 +43,8 @@ def series(
     from waferstress.formats.scan_files import read_all
     from waferstress.results.result import to_json
     from waferstress.results.series.named_scans import analyse_named_series
-    from waferstress.settings.load import load_settings
 
-    book = load_settings(config, required=False).book()
-    given = choices(input_flags, book)
-    options = read_options(format_flags, source_format(config, source))
+    book, given, options = what_was_given(config, source, format_flags, input_flags)
     contents = [read_all(path, options) for path in with_progress(files, "Reading scans")]
     found = analyse_named_series(
         _by_numbers_in_names([scan for each in contents for scan in each.scans]),

@@ -10,6 +10,7 @@ from waferstress.recipes import Choices
 from waferstress.results.pending import Pending
 from waferstress.scan import label_key
 from waferstress.store.events import Corrected
+from waferstress.store.ledger.connection import iso_time
 from waferstress.store.ledger.of_scans.thicknesses import OpenRow
 
 
@@ -37,8 +38,7 @@ def placed(measured: OpenRow, pairing: Pairing, at: datetime) -> Corrected | Pen
     new = _measurement(measured.name, row.choices, measured.received_at)
     outcome = place(new, [Film(describe_film(film), (*_measurements(film, pairing),)) for film in films], len(to_come))
     if isinstance(outcome, Unplaced):
-        when = datetime.fromtimestamp(measured.received_at).astimezone().isoformat(timespec="seconds")
-        labels = (row.wafer_id, row.lot, "thickness", measured.name, measured.source, when)
+        labels = (row.wafer_id, row.lot, "thickness", measured.name, measured.source, iso_time(measured.received_at))
         reason = f"The thickness of wafer {row.wafer_id} {outcome.reason}"
         return Pending(measured.id, *labels, reason, outcome.needs_person)
     posts = tuple(post.id for pair in films[outcome] for post in pair.post)

@@ -1,6 +1,7 @@
 """Connects to the ledger's file, and explains what can go wrong with it."""
 
 import sqlite3
+from datetime import datetime
 from pathlib import Path
 from typing import TypeAlias
 
@@ -57,3 +58,8 @@ def store_error(path: Path, error: sqlite3.Error) -> StoreError:
     if getattr(error, "sqlite_errorname", "") == "SQLITE_READONLY_ROLLBACK":
         return StoreError(f"{path} was left in the middle of a write; start the service, which completes it")
     return StoreError(f"{path}: {error}")
+
+
+def iso_time(seconds: float) -> str:
+    """One of the ledger's times, in ISO 8601 and this PC's time zone."""
+    return datetime.fromtimestamp(seconds).astimezone().isoformat(timespec="seconds")

@@ -11,7 +11,7 @@ from waferstress.pairing.similar import similar_ids
 from waferstress.results.pending import Pending
 from waferstress.scan import label_key
 from waferstress.store.events import Planned
-from waferstress.store.ledger.connection import Ledger
+from waferstress.store.ledger.connection import Ledger, iso_time
 from waferstress.store.ledger.of_results import stale_pages
 from waferstress.store.ledger.of_scans import thicknesses
 from waferstress.store.ledger.of_scans.scopes import Scope
@@ -86,7 +86,7 @@ def rejected(db: Ledger) -> list[Pending]:
         " ORDER BY position DESC"
     ).fetchall()
     bad_rows = [
-        Pending(bad.id, None, None, None, bad.name, bad.source, _iso(bad.received_at), bad.row.fault or "", True)
+        Pending(bad.id, None, None, None, bad.name, bad.source, iso_time(bad.received_at), bad.row.fault or "", True)
         for bad in thicknesses.bad_rows(db)
     ]
     return sorted([*map(_file, rows), *bad_rows], key=lambda item: datetime.fromisoformat(item.time), reverse=True)
@@ -94,7 +94,7 @@ def rejected(db: Ledger) -> list[Pending]:
 
 def _file(row: Row) -> Pending:
     return Pending(
-        row["id"], None, None, None, row["name"], row["source"], _iso(row["received_at"]), row["reason"], True
+        row["id"], None, None, None, row["name"], row["source"], iso_time(row["received_at"]), row["reason"], True
     )
 
 
@@ -116,7 +116,3 @@ def set_aside(db: Ledger) -> list[Pending]:
 def counts(db: Ledger) -> dict[str, int]:
     row = db.execute("SELECT " + ", ".join(f"({query})" for query in COUNTS.values())).fetchall()[0]
     return dict(zip(COUNTS, row, strict=True))
-
-
-def _iso(seconds: float) -> str:
-    return datetime.fromtimestamp(seconds).astimezone().isoformat(timespec="seconds")
