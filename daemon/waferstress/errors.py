@@ -13,6 +13,10 @@ class ConflictError(InputError):
     """Someone else has changed what a person was looking at when they decided."""
 
 
+class ThicknessMapError(InputError):
+    """A map of the film's thickness can't be of the wafer that it was given for."""
+
+
 class SettingsError(WaferStressError):
     """The settings or the command line are wrong, and trying again won't help. Commands exit with 2."""
 

@@ -89,15 +89,51 @@ def test_rows_that_fit_none_or_several_or_are_bad_show_in_status(fab):
     assert (fab.status()["waiting"], fab.status()["rejected"]) == ([], [])
 
 
+def save_map(fab, radius_mm):
+    rings = [(r, k * math.pi / 4) for r in (radius_mm / 2, radius_mm) for k in range(8)]
+    rows = [f"{r * math.cos(angle):.3f},{r * math.sin(angle):.3f},250" for r, angle in [(0, 0), *rings]]
+    save(fab, *rows, name="W01.csv", headings="x (mm),y (mm),thickness (nm)")
+
+
 def test_a_map(fab):
-    places = [
-        (0, 0),
-        *((r * math.cos(k * math.pi / 4), r * math.sin(k * math.pi / 4)) for r in (22, 44) for k in range(8)),
-    ]
-    save(fab, *(f"{x:.3f},{y:.3f},250" for x, y in places), name="W01.csv", headings="x (mm),y (mm),thickness (nm)")
+    save_map(fab, 44)
     fab.take_wafer("W01")
     assert fab.stresses() == [("W01", 400)]
     assert fab.results()[0]["inputs"]["film_thickness_map"]
+
+
+@pytest.mark.parametrize("comes_first", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_a_map_of_a_larger_wafer_is_refused_and_costs_no_result(fab, comes_first):
+    steps = [lambda: fab.take_wafer("W01"), lambda: save_map(fab, 140)]
+    for step in reversed(steps) if comes_first else steps:
+        step()
+    before = fab.results()
+    for _ in ("as it came", "from the journal alone"):
+        status = fab.status()
+        assert (fab.results(), fab.stresses(), status["set_aside"]) == (before, [("W01", 200)], [])
+        assert ["can't be of this wafer" in item["reason"] for item in status["rejected"]] == [True]
+        (fab.data_dir / "ledger.sqlite").unlink()
+        fab.take()
+    save_map(fab, 44)
+    assert (fab.stresses(), fab.status()["rejected"]) == ([("W01", 400)], [])
+
+
+@pytest.mark.slow
+def test_a_refused_map_is_tried_anew_when_it_is_saved_again(fab):
+    fab.take_wafer("W01")
+    save_map(fab, 70)
+    fab.command("rebuild")
+    fab.command("reprocess", "W01", "--wafer-diameter", "150mm")
+    save_map(fab, 70)
+    assert (fab.stresses(), fab.status()["rejected"]) == ([("W01", 400)], [])
+
+
+@pytest.mark.parametrize(("last_row", "nm"), [("W01,50", None), ("W01,50\n", 50), ("W01,250", 250), ("W01,50.5", 50.5)])
+def test_a_last_thickness_that_may_have_lost_digits_is_not_used(fab, last_row, nm):
+    fab.take_wafer("W01", film_thickness="")
+    fab.take("list.csv", f"wafer,thickness (nm)\nW02,498\nW03,510\n{last_row}".encode(), source="eye")
+    assert fab.results()[0]["inputs"]["film_thickness_nm"] == nm
+    assert ["cut short" in item["reason"] for item in fab.status()["rejected"]] == [True] * (nm is None)
 
 
 @pytest.mark.parametrize(("nm", "is_doubted_at_once"), [(100, True), (300, False)])
@@ -123,6 +159,7 @@ def test_a_mended_id_takes_the_thickness_along_and_a_half_written_row_leaves_no_
     for wafer in ("W01", "W02", "W03"):
         fab.take_wafer(wafer, film_thickness="")
     fab.take("list.csv", b"wafer,thickness (nm)\nW01,250\nW03,50", source="eye")
+    assert ("W03", 50) in [(result["wafer_id"], result["inputs"]["film_thickness_nm"]) for result in fab.results()]
     save(fab, "W01,250", "W03,500")
     save(fab, "W02,250", "W03,500")
     found = {result["wafer_id"]: (result["inputs"]["film_thickness_nm"], result["trusted"]) for result in fab.results()}

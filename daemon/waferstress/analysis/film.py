@@ -19,7 +19,7 @@ from waferstress.scan import Floats
 def film_stress(curvature: Curvature, inputs: Inputs) -> Stress:
     """Turn a measured change of curvature into the film's stress, and check how far that can be trusted.
 
-    Raises InputError for a thickness map that can't be of this wafer.
+    Raises ThicknessMapError for a thickness map that can't be of this wafer.
     """
     thickness = None
     if inputs.film_thickness_map is not None:

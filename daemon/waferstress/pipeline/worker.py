@@ -5,17 +5,18 @@ from dataclasses import dataclass, field
 
 from filelock import FileLock
 
-from waferstress.errors import InputError, StoreError
+from waferstress.errors import InputError, StoreError, ThicknessMapError
 from waferstress.pipeline import lost_results, tasks
 from waferstress.pipeline.running import Run, TaskError
 from waferstress.results.folders import checksums, intact_files, save_files
 from waferstress.results.result import RESULT_FILE, Document, load_document
 from waferstress.results.trust import is_trusted
 from waferstress.settings.model import Settings
-from waferstress.store.events import Saved, short_id
+from waferstress.store.events import MapRefused, Planned, Saved, short_id
 from waferstress.store.ledger import progress
 from waferstress.store.ledger.of_results import jobs
 from waferstress.store.ledger.of_results.jobs import Job
+from waferstress.store.ledger.of_scans import thicknesses
 from waferstress.store.store import Store
 from waferstress.version import VERSION
 
@@ -66,7 +67,8 @@ class Worker:
         try:
             files = self._files(job)
         except (InputError, TaskError) as error:
-            self._fail(job, error)
+            if not (isinstance(error, ThicknessMapError) and self._refuse_measured_map(plan, str(error))):
+                self._fail(job, error)
             return None
         except ChildProcessError:
             raise
@@ -105,6 +107,16 @@ class Worker:
                 return whole
             save_files(self.settings.results_dir, plan.folder, files)
         return files
+
+    def _refuse_measured_map(self, plan: Planned, reason: str) -> bool:
+        """Nobody can try a source's map beforehand, so one that does not fit is taken back. False for a person's."""
+        assert plan.inputs.film_thickness_map is not None
+        with self.store.ledger() as db:
+            if rows := thicknesses.rows_of_map(db, plan.wafer_id, plan.inputs.film_thickness_map.sha256):
+                self.store.record(db, *(MapRefused(row=row, reason=reason) for row in rows))
+                jobs.give_up(db, plan.id, reason)
+                log.warning("wafer %s: %s", plan.wafer_id, reason)
+        return bool(rows)
 
     def _fail(self, job: Job, error: InputError | TaskError) -> None:
         certain = isinstance(error, InputError)

@@ -119,7 +119,7 @@ def _outcome(function: Callable[..., object], arguments: Sequence[object], memor
     try:
         return function(*arguments)
     except InputError as error:
-        return InputError(str(error))
+        return type(error)(str(error))
     except MemoryError:
         return TaskError(f"it needed more than {memory_mb} MB (`memory_mb` under [limits] in the settings)")
     except Exception as error:

@@ -7,7 +7,7 @@ from scipy.spatial import ConvexHull
 
 from waferstress.analysis.stress.outline import outline_of
 from waferstress.analysis.values import Comparison, LocalThickness
-from waferstress.errors import InputError
+from waferstress.errors import ThicknessMapError
 from waferstress.inputs import Inputs, ThicknessMap
 from waferstress.scan import Floats
 from waferstress.units import MM
@@ -24,11 +24,11 @@ _FAILED = 0.3
 
 
 def local_thickness(measured: ThicknessMap, comparison: Comparison, inputs: Inputs) -> LocalThickness:
-    """Interpolate the map to the scan. Raises InputError for a map that can't be of this wafer."""
+    """Interpolate the map to the scan. Raises ThicknessMapError for a map that can't be of this wafer."""
     readings = np.array([measured.x, measured.y, measured.thickness], dtype=float).T.reshape(-1, 3)
     _check_spread(measured.name, readings[:, :2])
     if reason := _why_not_this_wafer(readings[:, :2], comparison, inputs):
-        raise InputError(
+        raise ThicknessMapError(
             f"The thickness map {measured.name} can't be of this wafer: {reason}. Check the file, the unit of its x "
             "and y, and that they count from the wafer's centre."
         )
@@ -47,7 +47,7 @@ def local_thickness(measured: ThicknessMap, comparison: Comparison, inputs: Inpu
 def _check_spread(name: str, sites: Floats) -> None:
     spread = np.linalg.svd(sites - sites.mean(axis=0), compute_uv=False) if len(sites) >= 3 else np.zeros(2)
     if spread[1] <= 0.05 * spread[0]:
-        raise InputError(
+        raise ThicknessMapError(
             f"The thickness map {name} does not cover an area: its points are fewer than three, or in line. "
             "Measure five or more, spread over the wafer, or give their mean as the film thickness."
         )

@@ -6,7 +6,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from waferstress.errors import InputError
 from waferstress.formats.limits import MAX_HEADER_LINES
@@ -21,6 +21,9 @@ from waferstress.scan import label_key
 from waferstress.units import parse_length, without_tolerance
 
 _SURELY_DECIMAL_COMMA = re.compile(r"\d,(\d\d?|\d{4,})\b")
+_WHOLE_NUMBER_AT_THE_END = re.compile(r"(?<![\d.])\d+\Z")
+_CUT_SHORT = 1 / 7
+"""A number that has lost a digit is a tenth of what it was, and the wafers of a list differ a little."""
 _Row = tuple[int, list[str]]
 """A line's number and its cells."""
 
@@ -48,7 +51,8 @@ def read_list(document: Document, options: ReadOptions) -> ThicknessFile | None:
                 decimal = (None if document.sheet else options.decimal) or ("," if has_comma else None)
                 labels = labels_above(above, separator, options)
                 layout = _Layout(columns, labels, decimal, document.is_encoding_assumed, options.date_order)
-                return _listed([row for row in rows if row[1] != cells], layout)
+                found = _listed([row for row in rows if row[1] != cells], layout)
+                return found if not found or document.sheet else _with_cut_row_noted(found, document.text)
             above.append(separator.join(cells))
             if len(above) > MAX_HEADER_LINES:
                 break
@@ -84,6 +88,17 @@ def _listed(rows: list[_Row], layout: _Layout) -> ThicknessFile | None:
             faults.append(BadRow(line, wafer, f"line {line}: {error}"))
     listed, contradictions = _without_repeats(listed)
     return ThicknessFile("list", tuple(listed), tuple(sorted(faults + contradictions, key=lambda fault: fault.line)))
+
+
+def _with_cut_row_noted(found: ThicknessFile, text: str) -> ThicknessFile:
+    """Only a last row without a line end can be cut, and only lost digits before the decimal mark do harm."""
+    last = next((row for row in found.rows if row.line == text.count("\n") + 1), None)
+    if last and _WHOLE_NUMBER_AT_THE_END.search(text[-40:]):
+        for name, metres in last.metres.items():
+            others = [row.metres[name] for row in found.rows if row is not last and name in row.metres]
+            if others and metres < _CUT_SHORT * min(others):
+                return replace(found, cut_short=last)
+    return found
 
 
 def _is_remark(cells: list[str]) -> bool:

@@ -41,3 +41,5 @@ class ThicknessFile:
     kind: Literal["list", "map"]
     rows: tuple[ListedWafer, ...]
     faults: tuple[BadRow, ...] = ()
+    cut_short: ListedWafer | None = None
+    """The last of the rows, if it looks as if its writer had stopped within the number."""

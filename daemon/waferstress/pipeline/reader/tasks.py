@@ -122,6 +122,13 @@ def read_thicknesses(data_dir: Path, sha256: str, name: str, options: ReadOption
     file = parse_thicknesses(Archive(data_dir).get(sha256), name, options)
     rows = [ThicknessRow(wafer_id=bad.wafer, fault=bad.message) for bad in file.faults]
     for row in file.rows:
+        if row is file.cut_short:
+            fault = (
+                f"line {row.line} may be cut short: its thickness is far below the others, and the file ends "
+                "without a line break. If the row is whole, add one"
+            )
+            rows.append(ThicknessRow(wafer_id=row.wafer, fault=fault))
+            continue
         choices = Choices().model_copy(update={**row.metres, "film_thickness_map": row.thickness_map})
         if stated := choices.model_dump(mode="json", exclude_none=True):
             rows.append(ThicknessRow(wafer_id=row.wafer, lot=row.lot, step=row.step, choices=stated))

@@ -7,10 +7,10 @@ from pydantic import Field, TypeAdapter
 from waferstress.store.events.base import short_id
 from waferstress.store.events.decisions import Confirmed, Corrected, Dismissed, Labels, Paired, Relabelled, Withdrawn
 from waferstress.store.events.files import Facts, Read, Received, TableSave, ThicknessRow
-from waferstress.store.events.results import Planned, Saved, ScanFile
+from waferstress.store.events.results import MapRefused, Planned, Saved, ScanFile
 
 Decision = Paired | Corrected | Withdrawn | Relabelled | Confirmed
-Event = Received | Read | Decision | Dismissed | Planned | Saved
+Event = Received | Read | Decision | Dismissed | Planned | MapRefused | Saved
 DECISION: TypeAdapter[Decision] = TypeAdapter(Annotated[Decision, Field(discriminator="event")])
 EVENT: TypeAdapter[Event] = TypeAdapter(Annotated[Event, Field(discriminator="event")])
 
@@ -24,6 +24,7 @@ __all__ = [
     "Event",
     "Facts",
     "Labels",
+    "MapRefused",
     "Paired",
     "Planned",
     "Read",

@@ -59,6 +59,14 @@ class Planned(Stored):
         return self.model_copy(update={"revision": revision, "folder": folder, "replaces": self.id})
 
 
+class MapRefused(Stored):
+    """A source's thickness map turned out not to fit its wafer, and is taken from the film again."""
+
+    event: Literal["map_refused"] = "map_refused"
+    row: str
+    reason: str
+
+
 class Saved(Stored):
     """A result's files are whole on disk, with these SHA-256 checksums."""
 

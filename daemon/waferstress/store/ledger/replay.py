@@ -9,6 +9,7 @@ from waferstress.store.events import (
     Corrected,
     Dismissed,
     Event,
+    MapRefused,
     Paired,
     Planned,
     Read,
@@ -41,6 +42,8 @@ def apply(db: Ledger, event: Event) -> None:
             stale_pages.mark_wafer_of(db, event.id)
         case Planned():
             _planned(db, event)
+        case MapRefused():
+            thicknesses.refuse(db, event.row, event.reason)
         case Saved():
             db.execute("UPDATE results SET checksums = ? WHERE id = ?", (json.dumps(event.checksums), event.result_id))
         case _:

@@ -71,7 +71,7 @@ CREATE TABLE thicknesses (
     entry TEXT NOT NULL,
     open INTEGER NOT NULL,
     arrival TEXT NOT NULL,           -- the latest save that had it
-    retracted INTEGER NOT NULL DEFAULT 0  -- it was half-written, or stood under a mistyped ID
+    retracted INTEGER NOT NULL DEFAULT 0  -- it was half-written, stood under a mistyped ID, or is a map that did not fit
 );
 CREATE INDEX thicknesses_by_file ON thicknesses (source, name, wafer_key);
 CREATE INDEX thicknesses_open ON thicknesses (wafer_key) WHERE open;

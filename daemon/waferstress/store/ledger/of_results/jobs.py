@@ -58,6 +58,11 @@ def fail(db: Ledger, result_id: str, reason: str, *, most_tries: int) -> bool:
     return set_aside
 
 
+def give_up(db: Ledger, result_id: str, reason: str) -> None:
+    """Set aside a revision that pairing is about to stop wanting. The one before it stays in view."""
+    db.execute("UPDATE results SET progress = 'set_aside', reason = ? WHERE id = ?", (reason, result_id))
+
+
 def mark_lost(db: Ledger, result_id: str) -> None:
     db.execute("UPDATE results SET progress = 'lost', report = 'due' WHERE id = ?", (result_id,))
     _retire_predecessors(db, result_id)

@@ -59,6 +59,25 @@ def add_file(db: Ledger, arrival: str, rows: Iterable[ThicknessRow]) -> None:
                 _retract(db, row_id)
 
 
+def rows_of_map(db: Ledger, wafer_id: str, sha256: str) -> list[str]:
+    """The rows that have given the map in this file to a film of this wafer."""
+    query = (
+        "SELECT id FROM thicknesses WHERE wafer_key = ? AND NOT open AND NOT retracted"
+        " AND json_extract(entry, '$.choices.film_thickness_map.sha256') = ?"
+    )
+    return [row["id"] for row in db.execute(query, (label_key(wafer_id), sha256))]
+
+
+def refuse(db: Ledger, row_id: str, reason: str) -> None:
+    """Take a row away from its film, and list it among the bad rows until its file is saved again."""
+    _retract(db, row_id)
+    db.execute(
+        "INSERT OR IGNORE INTO thicknesses (id, source, name, received_at, entry, open, arrival)"
+        " SELECT ?, source, name, received_at, ?, TRUE, arrival FROM thicknesses WHERE id = ?",
+        (short_id(row_id, "refused"), ThicknessRow(fault=reason).model_dump_json(exclude_defaults=True), row_id),
+    )
+
+
 def _retract(db: Ledger, row_id: str) -> None:
     """Take a row that should never have been there away from its film."""
     close(db, row_id)
