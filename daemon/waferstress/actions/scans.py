@@ -10,7 +10,7 @@ from waferstress.scan import Phase
 from waferstress.store.events import Dismissed, Paired, Withdrawn
 from waferstress.store.ledger import Ledger
 from waferstress.store.ledger.of_results import outstanding
-from waferstress.store.ledger.of_scans import decisions, scans
+from waferstress.store.ledger.of_scans import scans
 from waferstress.store.ledger.of_scans.scans import StoredScan
 from waferstress.store.store import now
 
@@ -44,12 +44,11 @@ def pair(workspace: Workspace, pre_name: ScanName, post_name: ScanName) -> Outco
 def unpair(workspace: Workspace, post_name: ScanName) -> Outcome:
     """Undo a pairing by hand, which leaves the post scan's reference to the rules again."""
     with workspace.store.ledger() as db:
-        post = one_scan(db, post_name, "post").known
-        made = [each for each in decisions.about_scan(db, post.id) if isinstance(each, Paired)]
-    made = [each for each in made if each.post in (post.id, *post.former_ids)]
-    if not made or made[-1].undo:
+        stored = one_scan(db, post_name, "post")
+        post, made = stored.known, scans.pairing_by_hand(db, stored)
+    if made is None:
         raise InputError(f"scan {post.id} is not paired by hand")
-    event = Paired(at=now(), by=workspace.by, pre=made[-1].pre, post=post.id, undo=True)
+    event = Paired(at=now(), by=workspace.by, pre=made.pre, post=post.id, undo=True)
     revised = decide(workspace, [event], Insist.ON_NONE)
     return published(workspace, Outcome(revised, [f"Scan {post.id} is no longer paired by hand."]))
 

@@ -6,11 +6,11 @@ from typing import Literal
 
 from waferstress.pairing.similar import similar_ids
 from waferstress.pairing.values import KnownScan, agree, are_strangers, same_line
-from waferstress.store.events import Facts, Labels, Paired
+from waferstress.store.events import Facts, Labels
 from waferstress.store.ledger import Ledger, reading
 from waferstress.store.ledger.connection import iso_time
 from waferstress.store.ledger.of_results import outstanding
-from waferstress.store.ledger.of_scans import arrivals, decisions, scans, wafers
+from waferstress.store.ledger.of_scans import arrivals, scans, wafers
 from waferstress.store.ledger.of_scans.arrivals import Arrival
 from waferstress.store.ledger.of_scans.scopes import Scope
 
@@ -89,10 +89,6 @@ def _view(db: Ledger, arrival: Arrival) -> FileView:
         return FileView(arrival.id, *file, "rejected" if reason else holds or "unread", reason)
     facts = Facts.model_validate_json(facts_json)
     stored = scans.with_id(db, facts.scan_id)
-    ids = (facts.scan_id, *(stored.known.former_ids if stored else ()))
-    by_hand = [
-        each for each in decisions.about_scan(db, facts.scan_id) if isinstance(each, Paired) and each.post in ids
-    ]
     return FileView(
         facts.scan_id,
         *file,
@@ -105,5 +101,5 @@ def _view(db: Ledger, arrival: Arrival) -> FileView:
         is_copy=any(copy.position < arrival.position for copy in arrivals.copies_of(db, facts.scan_id)),
         is_relabelled=facts.labels is not None,
         is_withdrawn=stored is not None and scans.is_withdrawn(db, stored),
-        is_paired_by_hand=bool(by_hand) and not by_hand[-1].undo,
+        is_paired_by_hand=stored is not None and scans.pairing_by_hand(db, stored) is not None,
     )

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from waferstress.pipeline.publisher.decision_words import in_words
 from waferstress.pipeline.scan_manager.corrections import Corrections, in_force
 from waferstress.reports.values import ScanLine, SeriesLink, Standing, StoredResult, WaferHistory
+from waferstress.reports.wafer import MOST_ROWS
 from waferstress.results.decision_line import DecisionLine
 from waferstress.results.series import SERIES_PAGE
 from waferstress.scan import label_key
-from waferstress.store.events import Paired, Withdrawn
+from waferstress.store.events import Withdrawn
 from waferstress.store.ledger import Ledger
 from waferstress.store.ledger.of_results import current_results, outstanding, revisions, series
 from waferstress.store.ledger.of_results.revisions import Entry
@@ -22,7 +23,7 @@ from waferstress.store.ledger.of_scans.scopes import Scope
 
 _LOTS_ON_A_PAGE = 5
 _LONG_SERIES = 40
-_MOST_LINES = 61
+_MOST_LINES = MOST_ROWS + 1
 """One more than a wafer's page lists of scans or of earlier revisions, so that it can tell that there are more."""
 
 
@@ -61,8 +62,6 @@ def history_of(db: Ledger, wafer_id: str, lot: str | None = None, *, whole: bool
     rejected = [item for item in outstanding.rejected(db) if in_name.search(label_key(item.name))]
     results = (stored_result(db, entry) for entry in entries if entry.id not in left_out)
     names = {id: scan.file.name for scan in stored for id in (scan.known.id, *scan.known.former_ids)}
-    today = {id: scan.known.id for scan in stored for id in (scan.known.id, *scan.known.former_ids)}
-    by_hand = {today.get(each.post, ""): not each.undo for each in decided if isinstance(each, Paired)}
     corrections = Corrections(decided)
     corrected = {
         scan.known.id
@@ -81,7 +80,7 @@ def history_of(db: Ledger, wafer_id: str, lot: str | None = None, *, whole: bool
             DecisionLine(each.at.isoformat(timespec="seconds"), each.by, in_words(each, names)) for each in decided
         ],
         relabelled=frozenset(scan.known.id for scan in stored if scan.facts.labels),
-        paired_by_hand=frozenset(id for id, is_paired in by_hand.items() if id and is_paired),
+        paired_by_hand=frozenset(scans.paired_by_hand_among(stored, decided)),
         corrected=frozenset(entry.id for entry in entries if entry.standing.is_wanted and entry.post_id in corrected),
         version=decisions.history_version(db, key),
     )

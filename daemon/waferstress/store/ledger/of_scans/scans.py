@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from waferstress.pairing.values import KnownScan
 from waferstress.scan import label_key
-from waferstress.store.events import Decision, Facts, ScanFile, Withdrawn
+from waferstress.store.events import Decision, Facts, Paired, ScanFile, Withdrawn
 from waferstress.store.ledger.connection import Ledger, glob
 from waferstress.store.ledger.of_scans.decisions import about_scan
 from waferstress.store.ledger.of_scans.scopes import Scope
@@ -94,6 +94,13 @@ def withdrawn_among(scans: Collection[StoredScan], decisions: Sequence[Decision]
     return {scan_id for scan_id, withdrawal in latest.items() if not withdrawal.undo}
 
 
+def paired_by_hand_among(scans: Collection[StoredScan], decisions: Sequence[Decision]) -> dict[str, Paired]:
+    """The pairings that people have made and not undone, by the present id of the post scan."""
+    today = {id: scan.known.id for scan in scans for id in (scan.known.id, *scan.known.former_ids)}
+    latest = {today[each.post]: each for each in decisions if isinstance(each, Paired) and each.post in today}
+    return {scan_id: pairing for scan_id, pairing in latest.items() if not pairing.undo}
+
+
 def with_id(db: Ledger, scan_id: str) -> StoredScan | None:
     row = db.execute("SELECT wafer_key, lot_key FROM arrivals WHERE scan_id = ?", (scan_id,)).fetchone()
     found = in_scope(db, Scope(frozenset([(row[0], row[1])]))) if row else []
@@ -102,6 +109,10 @@ def with_id(db: Ledger, scan_id: str) -> StoredScan | None:
 
 def is_withdrawn(db: Ledger, scan: StoredScan) -> bool:
     return bool(withdrawn_among([scan], about_scan(db, scan.known.id)))
+
+
+def pairing_by_hand(db: Ledger, post: StoredScan) -> Paired | None:
+    return paired_by_hand_among([post], about_scan(db, post.known.id)).get(post.known.id)
 
 
 def twins_in(db: Ledger, scope: Scope) -> dict[str, KnownScan]:
