@@ -7,20 +7,27 @@ from pydantic_core import to_json
 
 from waferstress.scan import Floats
 
-_ROWS_AT_ONCE = 4096
+_ROWS_AT_ONCE = 1024
 
 
 def points_csv(points: Mapping[str, Floats]) -> bytes:
     """A heading and one row for each point. What is unknown is left empty."""
     table = np.column_stack([_rounded(column, _digits(name)) for name, column in points.items()])
     blocks = [",".join(points).encode() + b"\n"]
-    for start in range(0, len(table), _ROWS_AT_ONCE):
-        # JSON's writer prints a number several times as fast as Python does, and its rows are nearly CSV.
-        rows = to_json(table[start : start + _ROWS_AT_ONCE].tolist(), inf_nan_mode="null")
-        # The last row gets a comma after it like the others, and a whole number loses its ".0".
-        rows = (rows[1:-1] + b",").replace(b".0,", b",").replace(b".0]", b"]").replace(b"],", b"\n")
-        blocks.append(rows.translate(None, b"[nul"))
+    blocks += [_rows(table[start : start + _ROWS_AT_ONCE]) for start in range(0, len(table), _ROWS_AT_ONCE)]
     return b"".join(blocks)
+
+
+def _rows(table: Floats) -> bytes:
+    """JSON's writer prints a number several times as fast as Python does, and its list is nearly CSV."""
+    text = np.frombuffer(to_json(table.ravel().tolist(), inf_nan_mode="null"), dtype=np.uint8).copy()
+    text[-1] = ord(",")
+    ends = np.flatnonzero(text == ord(","))
+    text[ends[table.shape[1] - 1 :: table.shape[1]]] = ord("\n")
+    # A whole number loses its ".0", which is marked to go with the bracket and with each "null".
+    whole = ends[(text[ends - 2] == ord(".")) & (text[ends - 1] == ord("0"))]
+    text[whole - 2] = text[whole - 1] = ord("[")
+    return text.tobytes().translate(None, b"[nul")
 
 
 def _digits(column: str) -> int:

@@ -6,7 +6,7 @@ from scipy.spatial import Delaunay, QhullError
 from waferstress.analysis.geometry.lattice import lattice_of
 from waferstress.analysis.geometry.layout_cache import LAYOUTS
 from waferstress.analysis.geometry.lines import Lines
-from waferstress.analysis.geometry.sites import Flags, Sites
+from waferstress.analysis.geometry.sites import Flags, Ints, Sites
 from waferstress.scan import Floats
 
 WIDE_HOLE = 2.5
@@ -28,7 +28,7 @@ def covered(sites: Sites, targets: Sites) -> Flags:
     narrow = np.append(gap <= WIDE_HOLE * np.quantile(gap, 0.75), False)
     # Each search walks from the last answer, so it is quick only if the targets come in some order.
     at = _twisted(targets.at, sites)
-    order = np.lexsort((at[:, 1], np.rint(at[:, 0] * np.sqrt(len(sites)) / 4)))
+    order = _in_strips(at, len(sites))
     inside = np.empty(len(targets), dtype=bool)
     inside[order] = narrow[mesh.find_simplex(at[order], tol=1e-9)]
     return inside
@@ -65,7 +65,8 @@ def _map_areas(sites: Sites) -> Floats:
     """Inside a large lattice each site has one pixel's area, so only the sites at its rim and holes need triangles."""
     lattice = lattice_of(sites) if len(sites) > _LARGE_MAP else None
     if lattice is None:
-        areas = _areas_by_triangles(sites, sites, usual_gap=None)
+        order, areas = _in_strips(_twisted(sites.at, sites), len(sites)), np.empty(len(sites))
+        areas[order] = _areas_by_triangles(sites[order], sites, usual_gap=None)
     else:
         inner = lattice.surrounded(np.ones(len(sites), dtype=bool))
         near_a_rim = ~lattice.surrounded(inner)
@@ -91,10 +92,16 @@ def _areas_by_triangles(sites: Sites, whole_map: Sites, usual_gap: float | None)
 
 
 def _mesh(sites: Sites, whole_map: Sites) -> Delaunay | None:
+    # These are SciPy's usual options and Q5, which spares a last pass that only measures the rounding error.
     try:
-        return Delaunay(_twisted(sites.at, whole_map)) if len(sites) > 2 else None
+        return Delaunay(_twisted(sites.at, whole_map), qhull_options="Qbb Qc Qz Q12 Q5") if len(sites) > 2 else None
     except QhullError:
         return None
+
+
+def _in_strips(at: Floats, site_count: int) -> Ints:
+    """An order of points within the unit circle in which each lies near the one before. Qhull is quicker so."""
+    return np.lexsort((at[:, 1], np.rint(at[:, 0] * np.sqrt(site_count) / 4)))
 
 
 def _twisted(at: Floats, sites: Sites) -> Floats:
