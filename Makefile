@@ -9,7 +9,9 @@ demo: .venv/.run
 console: .venv/.run
 	$(BIN)/waferstress console --demo
 
+# The tests start hundreds of processes. Where Python is told to write no bytecode, each would compile the source anew.
 test: .venv/.dev
+	$(BIN)/python -m compileall -q daemon drivers
 	$(BIN)/pytest -n 3 --dist worksteal
 
 # Needs root, and Debian's qemu-system-x86 and mmdebstrap. See docs/operations.md.
