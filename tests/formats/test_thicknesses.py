@@ -66,7 +66,7 @@ def test_a_list_as_people_save_it(data):
         ("W02;500;5", "decimal comma"),
         (";500", "names no wafer"),
         ("W02;500\nW02;501", "lines 3 and 4"),
-        ("Wü2;500", "code page"),
+        ("Ãåâå2;500", "code page"),
     ],
 )
 def test_a_bad_row_leaves_the_others_standing(bad, words):
@@ -209,3 +209,8 @@ def test_a_list_is_read_without_numpy():
     assert (
         subprocess.run([sys.executable, "-c", f"{code}; import sys; sys.exit('numpy' in sys.modules)"]).returncode == 0
     )
+
+
+def test_a_western_id_as_excel_saves_it_is_read_as_a_scans_is():
+    found = parse("wafer;thickness (nm)\nMüller-3;500\n".encode("cp1252"))
+    assert ([row.wafer for row in found.rows], found.faults) == (["Müller-3"], ())

@@ -12,7 +12,7 @@ from waferstress.errors import InputError
 from waferstress.formats.limits import MAX_HEADER_LINES
 from waferstress.formats.metadata.dates import parse_moment
 from waferstress.formats.options import ReadOptions
-from waferstress.formats.text.decoding import ENCODING_ADVICE
+from waferstress.formats.text.decoding import ENCODING_ADVICE, is_garbled
 from waferstress.formats.text.dialect import MISSING, SUMMARY
 from waferstress.formats.text.document import Document
 from waferstress.formats.thicknesses.list_columns import LENGTHS, ListColumns, find_columns, labels_above
@@ -116,7 +116,7 @@ def _wafer(line: int, row: list[str], layout: _Layout) -> ListedWafer:
         raise ValueError("it names no wafer")
     if any("\n" in cell for cell in cells.values()):
         raise ValueError("a cell runs on into the next lines, which are not read; is a quote left open?")
-    if layout.is_encoding_assumed and not all(label.isascii() for label in labels if label):
+    if layout.is_encoding_assumed and any(is_garbled(label) for label in labels if label):
         raise ValueError(f"the code page can't be told, and the ID depends on it; {ENCODING_ADVICE}")
     metres = {
         name: _thickness(cells[name], layout.columns.units[name], layout.decimal)
