@@ -13,7 +13,7 @@ from waferstress.analysis.geometry.sites import Sites
 from waferstress.analysis.prepare.heights import Heights
 from waferstress.analysis.prepare.levelling import levelling
 from waferstress.analysis.prepare.overlap import alone, overlap
-from waferstress.analysis.values import Comparison, Curvature, ErrorModel, Shape
+from waferstress.analysis.values import Comparison, Curvature, Shape
 from waferstress.errors import InputError
 from waferstress.inputs import Caution, Inputs
 from waferstress.scan import Floats, Scan
@@ -42,13 +42,6 @@ def measure(pre: Scan, post: Scan, inputs: Inputs) -> Curvature:
     x, y = heights.sites.at.copy()
     z_pre, z_post = heights.z.T.copy()
     angle_deg = None if lines is None else lines.angle_deg[lines.of_site]
-
-    def errors_beside(known: Floats) -> ErrorModel:
-        rest = replace(heights, z=heights.z - np.outer(known, [0, 1]))
-        model = estimate_errors(rest, common.mixing, inputs.level_lines).model
-        back = model.modes.of(known)
-        return replace(model, measured=model.measured + back, aligned=model.aligned + back, change=model.change + back)
-
     return Curvature(
         comparison=Comparison(
             layout, x, y, angle_deg, z_pre, z_post, noise.of_each_height(), area, common.scanned_radius
@@ -60,7 +53,6 @@ def measure(pre: Scan, post: Scan, inputs: Inputs) -> Curvature:
         warnings=(*common.warnings, *_radius_warning(inputs.radius, radii)),
         error_model=errors.model,
         placement=errors.placement,
-        errors_beside=errors_beside,
     )
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -137,8 +136,6 @@ class Curvature:
     """None where the scans show no move. Any move that is given here has been allowed for."""
     error_model: ErrorModel | None = None
     """None for a tool's records of curvature, which have no heights."""
-    errors_beside: Callable[[Floats], ErrorModel] | None = None
-    """Estimates the errors again, given a part of post - pre at each point that is known to be none of them."""
 
     @property
     def errors(self) -> ErrorModel:

@@ -1,8 +1,6 @@
 """The plate model on a wafer of any bow."""
 
-from dataclasses import dataclass, replace
-
-import numpy as np
+from dataclasses import dataclass
 
 from waferstress.analysis.bow.assessment import Bow
 from waferstress.analysis.bow.inversion import settle
@@ -13,11 +11,6 @@ from waferstress.analysis.stress.smoothing import Estimate
 from waferstress.analysis.values import Curvature, Field
 from waferstress.inputs import Inputs
 from waferstress.scan import Floats
-
-_SHOWS_AS_ERRORS = 0.01
-"""The stretching from which its pattern may stand above a tool's errors."""
-_MOST_REESTIMATES = 3
-_PATTERN_DEGREE = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,11 +31,6 @@ def plate_loads(curvature: Curvature, inputs: Inputs, bow: Bow | None, degree: i
         response = linear_response(outline, relative_stiffness(inputs.substrate), degree)
         return Loads(load_field(fit_loads(curvature, inputs, response), response, curvature))
     estimate, response, settled = _stretched_fit(curvature, inputs, bow, degree)
-    for _ in range(_MOST_REESTIMATES if abs(bow.even_film.stretching) > _SHOWS_AS_ERRORS else 0):
-        if (better := _with_smaller_errors(curvature, estimate.value, response, bow)) is None:
-            break
-        curvature = better
-        estimate, response, settled = _stretched_fit(curvature, inputs, bow, degree)
     return Loads(load_field(estimate, response, curvature), _stiffening(response, curvature), settled)
 
 
@@ -57,24 +45,6 @@ def _stretched_fit(curvature: Curvature, inputs: Inputs, bow: Bow, degree: int) 
     settled = settle(bow.wafer, degree, fit).balanced
     # Where the rounds run away, the first is the best: it is about the measured shape.
     return *(rounds[-1] if settled else rounds[0]), settled
-
-
-def _with_smaller_errors(curvature: Curvature, loads: Floats, response: Response, bow: Bow) -> Curvature | None:
-    """Estimate the tool's errors again without the pattern that stretching draws. None if they stay as they were.
-
-    On a cubic crystal that pattern is four-fold and micrometres high, and on a few lines it passes for their errors.
-    """
-    if curvature.errors_beside is None:
-        return None
-    outline, comparison = response.outline, curvature.comparison
-    only_bent = linear_response(outline, bow.wafer.stiffness, response.degree).per_load
-    degree = min(response.degree + 2, _PATTERN_DEGREE)
-    terms = outline.polynomials(comparison.x / outline.radius, comparison.y / outline.radius, degree)
-    pattern = ((response.per_load - only_bent) @ loads + response.offset)[: terms.shape[1]]
-    errors = curvature.errors_beside(outline.radius**2 * terms @ pattern)
-    if np.trace(errors.covariance) > np.trace(curvature.errors.covariance) / 2:
-        return None
-    return replace(curvature, error_model=errors)
 
 
 def _stiffening(response: Response, curvature: Curvature) -> float:

@@ -19,13 +19,15 @@ WAVINESS_LENGTHS = (0.08, 0.16, 0.3)
 
 @cache
 def film_shapes() -> tuple[Floats, ...]:
-    """Covariances of the disc's polynomials: a wedge, a bowl of stress, and random patterns of several lengths."""
+    """Covariances of the disc's polynomials: a wedge, a bowl of stress, stretching, and random patterns."""
     # The stress sets the curvature, so a pattern's long waves are by far the highest.
     patterns = [covariance(_gaussian(length) / WAVENUMBERS**4) for length in FILM_LENGTHS]
     x, y, weight = disc.quadrature(4)
     bowl = np.zeros(len(DEGREES))
     bowl[DEGREES <= 4] = (weight * legendre.legval(2 * (x**2 + y**2) - 1, [0, 0, 1])) @ disc.polynomials(x, y, 4)
-    return tuple(map(_beyond_quadrics, (np.diag(1.0 * (DEGREES == 3)), np.outer(bowl, bowl), *patterns)))
+    # A large bow on a crystal is four-fold. Its terms are of even degree, and each is a tenth as high as the last.
+    stretching = np.diag((DEGREES % 2 == 0) * 0.1**DEGREES)
+    return tuple(map(_beyond_quadrics, (np.diag(1.0 * (DEGREES == 3)), np.outer(bowl, bowl), stretching, *patterns)))
 
 
 @cache
