@@ -142,6 +142,14 @@ def lines(name, hour, angles=(0, 90), **labels):
     return [known(f"{name}{angle}", hour + angle / 1000, angle_deg=angle, **labels) for angle in angles]
 
 
+@pytest.mark.parametrize(("name", "is_bare"), [("T_post_150.txt", True), ("T_post_150deg.txt", False), ("", False)])
+def test_a_line_without_a_pre_scan_asks_whether_a_bare_number_was_a_temperature(name, is_bare):
+    post = replace(known("post", 2, angle_deg=150.0), name=name)
+    reason = waiting(known("pre", 1, angle_deg=0.0), post)["post"]
+    assert "an angle of 150 degrees" in reason
+    assert ("150C" in reason) == is_bare
+
+
 def test_without_a_list_of_angles_each_pairs_on_its_own():
     assert pairs(*lines("pre", 1), *lines("post", 2)) == {"post0": "pre0", "post90": "pre90"}
 

@@ -1,5 +1,6 @@
 """Which scan one post scan is measured against."""
 
+import re
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime, timedelta
@@ -143,10 +144,7 @@ def _without_earlier_scan(
     if not pres and rules.assume_flat:
         return Pair((), (post,))
     if not pres:
-        labels = [post.lot and f"lot {post.lot}", post.step and f"step {post.step}"]
-        labels.append(f"the {angle:g} degree line" if angle else "")
-        which = ", ".join(filter(None, labels))
-        return Waiting(post, f"No pre scan of this wafer has arrived{f' for {which}' if which else ''}.")
+        return Waiting(post, _no_pre_scan(post, angle))
     pre = pres[0]
     if len(pres) == 1 and first_two("post", pre) == [post] and not (pre.time_is_stated and post.time_is_stated):
         message = (
@@ -155,3 +153,13 @@ def _without_earlier_scan(
         )
         return Pair((pre,), (post,), (Caution("order_unknown", message),))
     return Waiting(post, f"Its pre scan ({pre.id}) is dated after it; check the tool's clock. {_BY_HAND}")
+
+
+def _no_pre_scan(post: KnownScan, angle: float | None) -> str:
+    labels = [post.lot and f"lot {post.lot}", post.step and f"step {post.step}"]
+    labels.append(f"the line at an angle of {angle:g} degrees" if angle else "")
+    which = ", ".join(filter(None, labels))
+    reason = f"No pre scan of this wafer has arrived{f' for {which}' if which else ''}."
+    if angle and post.temperature_c is None and re.search(rf"[-_ ]{angle:g}\.[A-Za-z]\w*$", post.name):
+        reason += f" If the {angle:g} in its name is a temperature, write {angle:g}C there and dismiss this scan."
+    return reason
