@@ -1,24 +1,19 @@
 """Times the analysis of a usual wafer, 12 lines of 50 points with a real tool's errors, in turns with another checkout.
 
-python -m benchmarks.analysis --against DIR        (Linux: it reads the command's CPU time from getrusage)
+python -m benchmarks.analysis --against DIR        (Linux: it reads the command's CPU time from wait4)
 """
 
 import argparse
 import json
-import os
-import resource
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
+from benchmarks.checkouts import CHECKOUT, TURNS, checkout_at, python
 from waferstress_drivers.simulator.imperfections import REAL_TOOL
 from waferstress_drivers.simulator.lot import measure_lot
 from waferstress_drivers.simulator.tool import Tool
 
-CHECKOUT = Path(__file__).resolve().parents[1]
 WAFERS = 9
-TURNS = 3
 CASES = ("A layout that was seen before", "A layout's first pair", "The whole `process` command")
 
 # This runs in either checkout, so it uses the public library alone. Each wafer has a layout of its own.
@@ -43,17 +38,10 @@ def write_pairs(folder):
         (folder / str(index) / "post.csv").write_bytes(measured.post)
 
 
-def python(checkout, folder, *words):
-    # Idle threads of the linear algebra library spin, and would count as work.
-    environment = os.environ | {"PYTHONPATH": f"{checkout}/daemon:{checkout}/drivers", "OPENBLAS_NUM_THREADS": "1"}
-    return subprocess.check_output([sys.executable, *words], cwd=folder, env=environment)
-
-
 def seconds_of_each_case(checkout, folder, model):
-    in_library = json.loads(python(checkout, folder, "-c", TIMER, model))
-    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    python(checkout, folder / "0", "-m", "waferstress", "process", "pre.csv", "post.csv", "--model", model)
-    return [*in_library, sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before]
+    in_library = json.loads(python(checkout, folder, "-c", TIMER, model).output)
+    command = python(checkout, folder / "0", "-m", "waferstress", "process", "pre.csv", "post.csv", "--model", model)
+    return [*in_library, command.cpu_seconds]
 
 
 def compare(other):
@@ -70,8 +58,5 @@ def compare(other):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--against", type=Path, metavar="DIR", required=True)
-    against = parser.parse_args().against
-    if not (against / "daemon" / "waferstress").is_dir():
-        parser.error(f"{against} is no checkout of this project")
-    compare(against.resolve())
+    parser.add_argument("--against", type=checkout_at, metavar="DIR", required=True)
+    compare(parser.parse_args().against)

@@ -6,17 +6,15 @@ python -m benchmarks.scaling --against DIR     100,000 points, in turns with ano
 
 import argparse
 import json
-import os
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
 
-CHECKOUT = Path(__file__).resolve().parents[1]
+from benchmarks.checkouts import CHECKOUT, TURNS, checkout_at, python
+
 LEAST_GAIN = 1.5
-TURNS = 3
 MOST_TIME_RATIO = 12
 MOST_MEMORY_GB = 1.5
 RADIUS_MM = 147.0
@@ -52,17 +50,11 @@ def write_pair(folder, pre_points, post_points):
 
 def process(folder, checkout=CHECKOUT):
     """Seconds of CPU time, and peak memory in GB."""
-    command = [sys.executable, "-m", "waferstress", "process", "pre.csv", "post.csv", "--out", "result"]
-    # Idle threads of the linear algebra library spin, and would count as work.
-    environment = os.environ | {"PYTHONPATH": f"{checkout}/daemon:{checkout}/drivers", "OPENBLAS_NUM_THREADS": "1"}
-    with subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.DEVNULL) as child:
-        _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        sys.exit("waferstress process failed")
+    finished = python(checkout, folder, "-m", "waferstress", "process", "pre.csv", "post.csv", "--out", "result")
     found = json.loads((folder / "result" / "result.json").read_text())["curvature_change_per_m"]["mean"]
     if not abs(found / CURVATURE_PER_M - 1) < 1e-3:
         sys.exit(f"waferstress process found a curvature change of {found}, not {CURVATURE_PER_M}")
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e9
+    return finished.cpu_seconds, finished.peak_gb
 
 
 CASES = [
@@ -109,8 +101,6 @@ def scale():
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--against", type=Path, metavar="DIR")
+    parser.add_argument("--against", type=checkout_at, metavar="DIR")
     against = parser.parse_args().against
-    if against and not (against / "daemon" / "waferstress").is_dir():
-        parser.error(f"{against} is no checkout of this project")
-    sys.exit(compare(against.resolve()) if against else scale())
+    sys.exit(compare(against) if against else scale())
